@@ -27,6 +27,8 @@ export interface Job {
     readonly primitive?: boolean;
     /** Three counts, one for all axes, `'2x2x2'`, or three rows of whole numbers. */
     readonly supercell?: readonly number[] | readonly (readonly number[])[] | number | string;
+    /** Atoms that become ghosts, numbered from 1 after any `supercell`: `[1, '4-7']`. */
+    readonly ghosts?: readonly (number | string)[] | number | string;
     /** A slab repeats only in its plane. `auto` takes a cell with a vacuum for one. */
     readonly boundary?: (typeof BOUNDARIES)[number];
     /** Rows of `[element, x, y, z]` or `'element x y z'`. */

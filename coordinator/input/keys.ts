@@ -30,6 +30,7 @@ const SYSTEM = [
   'select',
   'primitive',
   'supercell',
+  'ghosts',
   'boundary',
   'atoms',
   'lattice',

@@ -67,14 +67,15 @@ export function readSystemOrFile(
       .map((key) => [key, system.optional(key, (entry) => entry)]),
   );
   const primitive = system.optional('primitive', readBoolean);
+  const numbersFileAtoms = constraints === 'job' || ('ghosts' in others && !('supercell' in others));
   const {
     structure: read,
     rounding,
     doubts,
     freedom,
   } = loadStructure(file, {
-    // Moments and frozen atoms are given atom by atom, and may need the whole of the file's cell.
-    primitive: !('moments' in others) && (primitive ?? constraints !== 'job'),
+    // Moments, ghosts and frozen atoms are given atom by atom, and may need the whole of the file's cell.
+    primitive: !('moments' in others) && (primitive ?? !numbersFileAtoms),
     withFreedom: constraints === 'file',
     select: system.optional('select', readSelection),
     nameGroup,

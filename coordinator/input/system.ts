@@ -5,6 +5,7 @@ import { BOUNDARIES, isCell, nuclearCharge, type Atom, type Structure } from '..
 import { lastDigit, roundingOf, type Rounding } from '../model/rounding.js';
 import { BOHR_IN_ANGSTROM } from '../model/units.js';
 import { combine, IDENTITY, type Mat3, scale, triple, type Vec3 } from '../model/vectors.js';
+import { readAtomNumbers } from './atom-numbers.js';
 import { readAtomName } from './element-symbol.js';
 import {
   checkLattice,
@@ -121,6 +122,14 @@ function supercellOf(cell: Structure, value: unknown, path: string): Structure {
   throw new InputError(`${path} is for crystals. Give system.lattice, or remove the key.`);
 }
 
+function withGhosts(cell: Structure, value: unknown, path: string): Structure {
+  const chosen = new Set(readAtomNumbers(value, path, cell.atoms.length));
+  return {
+    ...cell,
+    atoms: cell.atoms.map((atom, at) => (chosen.has(at) ? { ...atom, ghost: true } : atom)),
+  };
+}
+
 /** Those of the `inCell` atoms that a supercell repeats stand for all their copies. */
 function readMoments(
   value: unknown,
@@ -190,8 +199,9 @@ export function readSystem(value: unknown, path: string): GivenSystem {
   const small = { ...(lattice && { lattice }), atoms };
   checkOverlaps(small);
   const warnings = distanceWarnings(small);
-  const cell =
+  const whole =
     system.optional('supercell', (rows, place) => supercellOf(small, rows, place)) ?? small;
+  const cell = system.optional('ghosts', (list, place) => withGhosts(whole, list, place)) ?? whole;
   const moments = system.optional('moments', (list, place) =>
     readMoments(list, place, cell.atoms, atoms.length),
   );

@@ -22,7 +22,10 @@ const quoted = (matrix: Mat3, unit: number) =>
     .map((x) => (unit * x).toFixed(10))
     .join(' ')}"`;
 
-/** Extended XYZ, in ångström and eV, without ghosts. The charge and the spin are there to be read back. */
+/**
+ * Extended XYZ, in ångström and eV. The charge, the spin and the ghosts are in the comment, to be read
+ * back: other programs would take a ghost's row for an atom.
+ */
 export function xyzFrame(
   {
     cell: { atoms, lattice },
@@ -36,6 +39,9 @@ export function xyzFrame(
   const forces = gradient && byAtom(times(gradient, -HARTREE_IN_EV / BOHR_IN_ANGSTROM));
   const open = String(slab?.vectors) === String(IDENTITY) ? slab?.axis : undefined;
   const repeats = triple((axis) => lattice !== undefined && axis !== open);
+  const ghosts = atoms.flatMap(({ element, position, ghost }, at) =>
+    ghost ? [at + 1, element, ...scale(position, BOHR_IN_ANGSTROM).map((x) => x.toFixed(10))] : [],
+  );
   const comment = [
     ...(lattice ? [`Lattice=${quoted(lattice, BOHR_IN_ANGSTROM)}`] : []),
     `Properties=species:S:1:pos:R:3${forces ? ':forces:R:3' : ''}`,
@@ -44,6 +50,7 @@ export function xyzFrame(
     ...(stress ? [`stress=${quoted(stress, HARTREE_IN_EV / BOHR_IN_ANGSTROM ** 3)}`] : []),
     ...(charge === 0 ? [] : [`charge=${charge}`]),
     ...(spin?.unpaired ? [`multiplicity=${Math.abs(spin.unpaired) + 1}`] : []),
+    ...(ghosts.length > 0 ? [`ghost_atoms="${ghosts.join(' ')}"`] : []),
     `pbc="${repeats.map((flag) => (flag ? 'T' : 'F')).join(' ')}"`,
   ];
   const rows = atoms.flatMap(({ element, position, ghost }, at) =>

@@ -15,6 +15,7 @@ import {
   declaredColumns,
   partialOccupancy,
 } from './xyz-comment.js';
+import { withGhosts } from './xyz-ghosts.js';
 import { readState, type Rows, valuesOf } from './xyz-state.js';
 
 interface Frame {
@@ -169,12 +170,16 @@ function readFrame(source: Source, frame: Frame): Contents {
   // The electrons that a spin is checked against depend on the elements.
   const settled = settleLabels(source, { lattice: cell?.lattice, sites: listed });
   const state = readState(rows, settled.sites);
+  const sites = withGhosts(source, comment, state.sites);
+  checkAtomCount(source, frame.line, sites.length);
+  checkReach(source, sites);
   const unread = Object.entries(UNREAD)
     .filter(([name]) => columnNamed(columns, name))
     .map(([name, effect]) => source.at(comment.number, `${name} is not read, so ${effect}`));
   return {
     ...state,
-    ...(cell && cartesianCell(cell, listed)),
+    ...(cell && cartesianCell(cell, sites)),
+    sites,
     warnings: [...settled.warnings, ...(cell?.warnings ?? []), ...state.warnings, ...unread],
   };
 }
