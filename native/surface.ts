@@ -18,6 +18,7 @@ import type {
   ShellSpec,
   SolvedMetric,
   SplitSpec,
+  Together,
   XcPart,
 } from './basics.js';
 import type { CorePotentialSpec, CoreTask, DispersionTask } from './corrections.js';
@@ -124,8 +125,15 @@ export interface KernelUsage {
   readonly flops: number;
 }
 
-interface AtPoints {
+/** With peers, a worker takes and gives its own rows of each matrix. See kernels/math/dealt.hpp. */
+export interface ByRows extends Partial<Together> {
+  /** Of all the peers, to diagonalise with ScaLAPACK. */
+  readonly team?: Handle<'team'>;
+}
+export interface AtPoints extends ByRows {
   readonly kpoints: Handle<'kpoints'>;
+  /** With peers: how many orbitals they have together at a point. */
+  readonly orbitalCount?: number;
 }
 /** With a team, its other members must be assisting: see mpi.ts. */
 interface Diagonalising {
@@ -266,7 +274,7 @@ export interface Addon extends MoleculeAddon, ForcesAddon, UnstoredAddon, CubesA
   }): Promise<Float64Array[]>;
 
   createKPoints(
-    task: OnSystem & Diagonalising & Cut & { points: Flat; overlap: Float64Array },
+    task: OnSystem & ByRows & Cut & { points: Flat; overlap: Float64Array },
   ): Promise<{ handle: Handle<'kpoints'>; dropped: number[]; lowestOverlaps: number[] }>;
   /** `atPoints` may be empty. The errors are FDS − SDF in Löwdin's basis. */
   assembleFock(
@@ -274,7 +282,7 @@ export interface Addon extends MoleculeAddon, ForcesAddon, UnstoredAddon, CubesA
   ): Promise<{ matrices: Float64Array; errors: Float64Array }>;
   /** As many levels and orbitals as functions; those that were dropped are Infinity and zero. */
   solveFock(
-    task: AtPoints & Diagonalising & { matrices: Float64Array },
+    task: AtPoints & { matrices: Float64Array },
   ): Promise<{ levels: Float64Array; orbitals: Float64Array }>;
   buildDensity(
     task: AtPoints & { orbitals: Float64Array; weights: Flat },

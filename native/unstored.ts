@@ -111,8 +111,8 @@ export interface UnstoredAddon {
     values: Float64Array;
     isInward: boolean;
   }): number;
-  /** From here on each gives this worker's part of a sum. K at points, by spin, without the Madelung term. */
-  contractedExchange(task: OnContraction): Promise<Float64Array[]>;
+  /** From here on each gives this worker's part of a sum. K at points, by spin, without the Madelung term: `byRows`, its own rows of the sum. */
+  contractedExchange(task: OnContraction & Together & { byRows: boolean }): Promise<Float64Array[]>;
   /** What the probes add to Σ_spin Σ_k w_k tr(D K), each beyond the points before it. */
   probedExchange(task: OnContraction & Together): Promise<number>;
   /** Of `factor`·Σ_spin Σ_k w_k tr(D K), but for the three-centre integrals. After it there is no K. */

@@ -2,7 +2,7 @@
 import { blochwork as wire } from './generated/blochwork.js';
 import { methodsOf, type Complete } from './service.js';
 
-const { unary } = methodsOf('Matrices');
+const { unary } = methodsOf('Matrices', { isInStep: true });
 
 export const MATRICES = {
   prepareKPoints: unary('PrepareKPoints', wire.KPointsRequest, wire.KPointsReply),

@@ -19,6 +19,8 @@ interface Codec<Properties> {
 export interface Method<In, Out> extends MethodDefinition<In, Out> {
   /** In metrics and messages. No two methods have the same. */
   readonly name: string;
+  /** Its kernels may wait for the other workers', so all must take such calls in one order. */
+  readonly isInStep: boolean;
 }
 
 export type Request<M extends Pick<Method<unknown, unknown>, 'requestDeserialize'>> = ReturnType<
@@ -43,7 +45,7 @@ const writer =
   };
 
 /** Makes the methods of one service. A streaming one has many replies. */
-export function methodsOf(service: string) {
+export function methodsOf(service: string, { isInStep = false } = {}) {
   const kind =
     (responseStream: boolean) =>
     <In, Out>(
@@ -52,6 +54,7 @@ export function methodsOf(service: string) {
       reply: Codec<Out>,
     ): Method<Complete<In>, Complete<Out>> => ({
       name: rpc[0].toLowerCase() + rpc.slice(1),
+      isInStep,
       path: `/blochwork.${service}/${rpc}`,
       requestStream: false,
       responseStream,

@@ -15,9 +15,9 @@ export const functionsOf = (
 ): number => sumOf(atoms.flatMap((atom) => species[atom.species][basis]).map(({ l }) => 2 * l + 1));
 
 /** `worldSize` is that of this worker's MPI group, if it has one. */
-export function checkLoad({ system, workers, index, fockTeams }: Load, worldSize?: number): void {
+export function checkLoad({ system, workers, index, byRows, scalapack }: Load, worldSize?: number): void {
   check(index < workers.length && workers.length === (worldSize ?? workers.length), 'its workers');
-  check(fockTeams.length === 0 || fockTeams.length === worldSize, 'its teams');
+  check(!scalapack || (byRows && worldSize !== undefined), 'its eigensolver');
   check(
     system.atoms.every((atom) => atom.species < system.species.length),
     'an atom has no species',

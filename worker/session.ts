@@ -1,6 +1,7 @@
 /** What a worker holds for one job, from one `Load` to the next. */
 import { native, type Handle } from '../native/index.js';
 import { MOST_SPREAD_ARRAYS, toBytes, toDoubles } from '../proto/doubles.js';
+import { mpi } from '../native/mpi.js';
 import type { Spread } from '../proto/service.js';
 import { cutInto, sumOf } from '../runtime/arrays.js';
 import { parseAddress } from '../runtime/address.js';
@@ -10,7 +11,6 @@ import { checkLoad, functionsOf, type Load } from './load.js';
 import { Store } from './matrices/store.js';
 import type { Usage } from './meter.js';
 import type { Saved } from './saved.js';
-import { Team } from './team.js';
 import { GrpcTransport } from './transport/grpc.js';
 import { MpiTransport, type World } from './transport/mpi.js';
 import type { CountSent, Transport } from './transport/transport.js';
@@ -61,6 +61,8 @@ export class Session {
   private readonly ending = new AbortController();
   /** Work that is under way stops on it. */
   readonly givenUp = this.ending.signal;
+  /** How many matrices it has helped ScaLAPACK with, in `team`. */
+  assistedMatrices = 0;
   /** No array of an iteration is longer. */
   private readonly longestArray: number;
 
@@ -70,15 +72,18 @@ export class Session {
     readonly system: Handle<'system'>,
     /** Of the pair list. */
     readonly columns: number,
-    readonly fockTeam: Team,
+    /** All workers, if they diagonalise with ScaLAPACK. */
+    readonly team: Handle<'team'> | undefined,
     readonly holdings: Holdings,
   ) {
     this.share = { index: load.index, count: load.workers.length };
     this.transport = openTransport(load, surroundings);
+    const { pointCount, byRows } = load;
+    const functions = functionsOf(load.system, 'orbital');
     // The orbitals of a guess are never more than those of two spins.
-    const orbitals = 4 * load.pointCount * functionsOf(load.system, 'orbital') ** 2;
+    const orbitals = 4 * pointCount * functions ** 2;
     this.longestArray = Math.max(columns, orbitals);
-    this.store = new Store(load.index === 0, load.pointCount, this.longestArray);
+    this.store = new Store({ share: this.share, pointCount, rowLength: byRows ? functions : 0 }, this.longestArray);
   }
 
   /** The earlier session ends, and hands over what is to be kept. */
@@ -91,7 +96,7 @@ export class Session {
     const { handle, columns } = same
       ? { handle: same.system, columns: same.columns }
       : await native().createSystem(load.system);
-    const team = await Team.form(load.fockTeams, load.index);
+    const team = load.scalapack ? await mpi().createTeam({ number: 0 }) : undefined;
     return new Session(load, surroundings, handle, columns, team, kept);
   }
 
@@ -116,7 +121,7 @@ export class Session {
     return {
       lpqBytes: total('lpqBytes'),
       spilledBytes: total('spilledBytes'),
-      assistedMatrices: total('assistedMatrices') + this.fockTeam.assistedMatrices,
+      assistedMatrices: total('assistedMatrices') + this.assistedMatrices,
     };
   }
 
@@ -134,11 +139,11 @@ export class Session {
     if (!message) throw new TypeError('The arrays of a call are missing.');
     const all = [];
     for (const [at, id] of message.given.entries()) {
-      const { stored, first, values } = this.store.get(id);
+      const { stored, portion, values } = this.store.get(id);
       const isApart = stored.shared && this.share.count > 1;
       const whole = this.share.index === 0 && !isApart ? values : new Float64Array(stored.length);
       if (isApart) {
-        whole.set(values, first);
+        portion.place(values, whole);
         await this.transport.sum(`${message.stage} gather ${at}`, whole);
       }
       all.push(whole);
@@ -191,7 +196,7 @@ export class Session {
       if (stored.length > this.longestArray) throw new TypeError('A matrix is misshapen.');
       const sent = whole ?? new Float64Array(stored.length);
       await this.transport.broadcast(`${stage} keep ${at}`, sent);
-      this.store.set(stored, sent.slice(...this.store.rangeOf(stored)));
+      this.store.set(stored, this.store.portionOf(stored).take(sent));
     }
     return toBytes(values?.subarray(end) ?? new Float64Array(0));
   }

@@ -1,4 +1,4 @@
-/** Diagonalising with ScaLAPACK, where the plan says so. */
+/** Diagonalising one worker's matrices with ScaLAPACK, where the plan says so. */
 import type { Handle } from '../native/index.js';
 import { mpi } from '../native/mpi.js';
 

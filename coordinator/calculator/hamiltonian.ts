@@ -9,7 +9,7 @@ import type { Pool } from '../cluster/pool.js';
 import { engineOf } from '../engines/index.js';
 import { GUESS_GRID, JOB_GRID, NONLOCAL_GRID } from '../model/grid.js';
 import type { System } from '../model/system.js';
-import type { Plan } from '../plan/plan.js';
+import { solvesInTeam, type Plan } from '../plan/plan.js';
 import type { Events } from '../ports/events.js';
 import type { Hamiltonian } from '../ports/hamiltonian.js';
 import type { Workbench } from '../ports/jk-engine.js';
@@ -34,7 +34,8 @@ export async function loadSystem(pool: Pool, system: System, plan: Plan): Promis
     index,
     attempt: pool.attempt,
     keep: plan.workers[index].keeps,
-    fockTeams: plan.fockTeams,
+    byRows: plan.byRows,
+ scalapack: solvesInTeam(plan),
     // Longer than the coordinator's own, which names a silent worker more surely.
     patienceSeconds: 2 * pool.settings.patienceSeconds,
   }));

@@ -9,7 +9,7 @@ import { BOHR_IN_ANGSTROM } from '../model/units.js';
 import { scale, type Vec3 } from '../model/vectors.js';
 import { batchBytes } from '../plan/batches.js';
 import { commonExcess } from '../plan/limits.js';
-import type { Plan } from '../plan/plan.js';
+import { solvesInTeam, type Plan } from '../plan/plan.js';
 import { findRemedies } from '../plan/remedies.js';
 import type { Resources } from '../plan/resources.js';
 import { estimateSeconds } from '../plan/time.js';
@@ -120,7 +120,7 @@ export function describePlan(system: System, plan: Plan): JobPlan {
       irreduciblePairBlocks: plan.pairs.orbits,
     },
     transport: plan.resources.transport,
-    scalapack: { metric: stored?.inTeams ?? false, fock: plan.fockTeams.length > 0 },
+    scalapack: { metric: stored?.inTeams ?? false, fock: solvesInTeam(plan) },
     workers,
     coordinatorBytes: plan.coordinatorBytes,
     totalBytes: plan.coordinatorBytes + sumOf(workers.map(({ peakBytes }) => peakBytes)),

@@ -1,7 +1,8 @@
-/** Matrices that stay with the owner of each k-point, or on pairs with the first worker. */
+/** Matrices that stay on the workers: by k-points or by rows, or on pairs with the first worker. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { toBytes, toDoubles } from '../../proto/doubles.js';
 import { MATRICES, StepKind, type Step } from '../../proto/matrices.js';
+import { portionOf } from '../../proto/portion.js';
 import type { Method, Spread, SumMethod } from '../../proto/service.js';
 import { concatenate, linearCombination, range, sumOf } from '../../runtime/arrays.js';
 import { OVERLAP_CUT } from '../model/accuracy.js';
@@ -75,8 +76,7 @@ export class ResidentMatrices implements Matrices {
     const made = { ...storedOf(matrix) };
     for (const { first, end } of piecesOf(values.length)) {
       this.steps.add((worker) => {
-        const own = this.rangeOf(made, worker);
-        const part = values.subarray(Math.max(first, own.first), Math.min(end, own.end));
+        const part = this.portionOf(made, worker).take(values, first, end);
         return { kind: StepKind.PUT, made, first, end, values: toBytes(part) };
       }, end - first);
     }
@@ -85,12 +85,15 @@ export class ResidentMatrices implements Matrices {
 
   async fetch(matrix: Matrix): Promise<Float64Array> {
     const [whole, given] = [new Float64Array(matrix.length), idsOf([matrix])];
+    const stored = { ...storedOf(matrix) };
     for (const { first, end } of piecesOf(matrix.length)) {
       this.steps.add(
         () => ({ kind: StepKind.FETCH, given, first, end }),
         end - first,
         (parts) => {
-          whole.set(concatenate(parts), first);
+          parts.forEach((part, worker) => {
+this.portionOf(stored, worker).place(part, whole, first);
+});
         },
       );
     }
@@ -213,16 +216,19 @@ export class ResidentMatrices implements Matrices {
     await this.steps.drain();
   }
 
-  /** A single point is the first worker's. */
+  /** A single point is the first worker's, unless its rows are shared. */
   private make(form: Form, length = this.lengths[form]): Matrix {
-    return this.handles.make(length, form === 'atPoints' && this.system.kpoints.length > 1);
+    return this.handles.make(length, form === 'atPoints' && (this.plan.byRows || this.system.kpoints.length > 1));
   }
 
-  private rangeOf({ length, shared }: Step['made'], worker: number) {
-    if (!shared) return { first: 0, end: worker === 0 ? length : 0 };
-    const { first, end } = this.plan.workers[worker].kpoints;
-    const size = length / this.system.kpoints.length;
-    return { first: first * size, end: end * size };
+  private portionOf(stored: Step['made'], worker: number) {
+    const { system, plan } = this;
+    return portionOf(stored, {
+      share: { index: worker, count: plan.workers.length },
+      pointCount: system.kpoints.length,
+      points: plan.workers[worker].kpoints,
+      rowLength: plan.byRows ? system.orbitalFunctions : 0,
+    });
   }
 
   private step(given: readonly Matrix[], made: Matrix, fields: Partial<Step>): Matrix {

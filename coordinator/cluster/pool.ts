@@ -57,7 +57,7 @@ export class Pool implements Remote {
     method: Method<In, Out>,
     requestOf: (index: number, round: Round) => In,
   ): Promise<Out[]> {
-    return this.inTurn((round) => this.each(method, (index) => requestOf(index, round)));
+    return this.inTurn(method, (round) => this.each(method, (index) => requestOf(index, round)));
   }
 
   async stream<In, Out>(
@@ -65,7 +65,7 @@ export class Pool implements Remote {
     request: In,
     receive: (index: number, reply: Out) => void,
   ): Promise<void> {
-    await this.inTurn(() =>
+    await this.inTurn(method, () =>
       this.ask(method.name, (client, index) =>
         client.stream(method, request, (reply) => {
           receive(index, reply);
@@ -105,8 +105,8 @@ export class Pool implements Remote {
     return replies;
   }
 
-  /** MPI's collectives match by their order, so there such calls take turns. */
-  private inTurn<T>(work: (round: Round) => Promise<T>): Promise<T> {
+  /** MPI's collectives match by their order, so there all such calls take turns. */
+  private inTurn<T>({ isInStep }: { isInStep: boolean }, work: (round: Round) => Promise<T>): Promise<T> {
     const stage = `${this.attempt} ${++this.rounds}`;
     const round: Round = {
       stage,
@@ -119,7 +119,7 @@ export class Pool implements Remote {
       }),
     };
     const start = () => work(round);
-    if (this.settings.transport !== 'mpi') return start();
+    if (this.settings.transport !== 'mpi' && !(isInStep && this.count > 1)) return start();
     const replies = this.lastRound.then(start);
     this.lastRound = replies.catch(() => undefined);
     return replies;

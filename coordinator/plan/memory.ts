@@ -11,6 +11,7 @@ import type { System } from '../model/system.js';
 import type { Allowance } from '../results/job-plan.js';
 import { DOUBLE, gridPoints, moleculeBytes, responseBytes } from './molecule-memory.js';
 import type { Resources } from './resources.js';
+import { hasScalapack } from './teams.js';
 
 const MB = 1e6;
 
@@ -49,14 +50,16 @@ export interface EngineBytes {
   readonly step?: number;
   /** For a crystal's forces, in place of an iteration's. */
   readonly forces?: number;
+  /** It gives a worker only its own rows of K, where they are shared. */
+  readonly dealsRows?: boolean;
   /** What it moves over gRPC in all. */
   readonly traffic?: number;
 }
 
 interface Duty extends Allowance {
   readonly kpoints: number;
-  /** The size of its ScaLAPACK team, or zero. */
-  readonly fockTeam: number;
+  readonly byRows: boolean;
+  readonly isFirst: boolean;
 }
 
 export const channelsOf = ({ problem }: System) => (problem.spin ? 2 : 1);
@@ -78,8 +81,8 @@ export const unsweptBytes = (system: System): number =>
 const KEPT_MATRICES = { scf: 2 * DIIS_DEPTH + 8, converged: 6 };
 
 /** The arrays that a worker's kernels take and give in one iteration. */
-function iterationBytes(system: System, pairs: PairCounts): number {
-  const atPoints = system.kpoints.length * system.orbitalFunctions ** 2;
+function iterationBytes(system: System, pairs: PairCounts, share: number): number {
+  const atPoints = share * system.kpoints.length * system.orbitalFunctions ** 2;
   return DOUBLE * channelsOf(system) * (3 * pairs.columns + 2 * atPoints);
 }
 
@@ -94,14 +97,16 @@ export function solverMatrices(own: number, threads: number, team: number): numb
 /** At each k-point: the overlap and two of its roots, all complex. */
 const OVERLAP_MATRICES = 6;
 
+/** Where rows are shared: a worker's rows of the factors of a product, and a whole matrix for LAPACK. */
+const [PASSING_MATRICES, GATHERED_MATRICES] = [10, 3];
+
 /** Each thread's matrices while it diagonalises one, and the orbitals that come of it. */
-function solverBytes({ orbitalFunctions }: System, { kpoints, threads, fockTeam }: Duty): number {
-  const inHand = Math.min(kpoints, fockTeam > 0 ? 1 : threads);
-  return (
-    DOUBLE *
-    orbitalFunctions ** 2 *
-    (4 * kpoints + 3 * inHand + solverMatrices(kpoints, threads, fockTeam))
-  );
+function solverBytes({ orbitalFunctions }: System, resources: Resources, duty: Duty): number {
+  const { kpoints, threads, byRows, isFirst } = duty;
+  const alone = 4 * kpoints + 3 * Math.min(kpoints, threads) + solverMatrices(kpoints, threads, 0);
+  const gathered = isFirst && !hasScalapack(resources) ? GATHERED_MATRICES : 0;
+  const shared = (4 * kpoints + PASSING_MATRICES) / resources.workers.length + gathered;
+  return DOUBLE * orbitalFunctions ** 2 * (byRows ? shared : alone);
 }
 
 /** For each worker: the points, with the functions near each batch. */
@@ -115,29 +120,30 @@ export const gridBytes = (
 export function workerMemory(
   system: System,
   pairs: PairCounts,
-  { workers, transport }: Resources,
+  resources: Resources,
   duty: Duty,
   engine: EngineBytes,
 ): { peakBytes: number; neededBytes: number; roomBytes: number } {
   const { resident = 0, kept = 0, setUp = 0, build = 0, iteration = 0, step = 0 } = engine;
-  const messages = iterationBytes(system, pairs);
+  const { workers, transport } = resources;
+  const share = duty.byRows ? 1 / workers.length : duty.kpoints / system.kpoints.length;
+  const messages = iterationBytes(system, pairs, duty.byRows && engine.dealsRows ? share : 1);
   const traffic = (engine.traffic ?? 0) + COPIES_OF_AN_ITERATION * messages;
   const always =
     RUNTIME_BYTES +
     (transport === 'mpi' ? MPI_BYTES : 0) +
     duty.threads * Math.min(THREAD_BYTES, 2 * DOUBLE * system.fittingFunctions * pairs.columns) +
     pairListBytes(pairs) +
-    OVERLAP_MATRICES * DOUBLE * duty.kpoints * system.orbitalFunctions ** 2 +
+    OVERLAP_MATRICES * share * matrixBytes(system) +
     gridBytes(system, [system.grid, system.guessGrid, system.nonlocalGrid], workers.length) +
     (engine.always ?? 0);
-  const share = duty.kpoints / system.kpoints.length;
   const matrices = share * channelsOf(system) * matrixBytes(system);
   const unswept = Math.min(share * unsweptBytes(system), COPIES_OF_AN_ITERATION * messages);
   const scf =
     2 * messages +
     moleculeBytes(system, pairs, duty.threads, step) +
     Math.max(
-      KEPT_MATRICES.scf * matrices + unswept + Math.max(solverBytes(system, duty), iteration),
+      KEPT_MATRICES.scf * matrices + unswept + Math.max(solverBytes(system, resources, duty), iteration),
       KEPT_MATRICES.converged * matrices + (engine.forces ?? 0),
     );
   const besideStored =

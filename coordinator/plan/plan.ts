@@ -4,7 +4,7 @@ import { sumOf } from '../../runtime/arrays.js';
 import type { System } from '../model/system.js';
 import { coordinatorPeakBytes, workerMemory, type EngineBytes } from './memory.js';
 import type { Resources } from './resources.js';
-import { chooseTeams, mayTeam, teamSizes, type Teams } from './teams.js';
+import { hasScalapack, sharesRows } from './teams.js';
 
 export interface WorkerPlan {
   /** Its irreducible k-points, from `first` up to `end`. Of a grid it has every Nth batch. */
@@ -25,7 +25,8 @@ export interface WorkerPlan {
 export interface Plan {
   readonly resources: Resources;
   readonly pairs: PairCounts;
-  readonly fockTeams: Teams;
+  /** Each worker has some rows of the SCF's matrices at every k-point, and no point of its own. */
+  readonly byRows: boolean;
   readonly workers: readonly WorkerPlan[];
   readonly coordinatorBytes: number;
   readonly totalBytes: number;
@@ -35,23 +36,24 @@ export interface Plan {
   readonly excess?: string;
 }
 
-/** `oneTeam` has all workers diagonalise each Fock matrix, which saves memory. */
+export const solvesInTeam = ({ byRows, resources }: Plan): boolean => byRows && hasScalapack(resources);
+
+/** `isShort` has the workers share the rows of matrices of any size, which saves memory. */
 export function layOut(
   system: System,
   pairs: PairCounts,
   resources: Resources,
   engineBytes: (worker: number) => EngineBytes,
-  oneTeam = false,
+  isShort = false,
 ): Plan {
   const { kpoints, orbitalFunctions } = system;
   const count = resources.workers.length;
-  const fockTeams = chooseTeams(resources, kpoints.length, orbitalFunctions, oneTeam);
-  const teams = teamSizes(fockTeams, count);
+  const byRows = isShort || sharesRows(resources, kpoints.length, orbitalFunctions);
   const workers = resources.workers.map((allowance, at): WorkerPlan => {
-    const [first, end] = [at, at + 1].map((edge) => Math.ceil((edge * kpoints.length) / count));
+    const [first, end] = byRows ? [0, kpoints.length] : [at, at + 1].map((edge) => Math.ceil((edge * kpoints.length) / count));
     const own = engineBytes(at);
     const { resident = 0, spilled = 0, keeps = false } = own;
-    const duty = { ...allowance, kpoints: end - first, fockTeam: teams[at] };
+    const duty = { ...allowance, kpoints: end - first, byRows, isFirst: at === 0 };
     return {
       ...workerMemory(system, pairs, resources, duty, own),
       kpoints: { first, end },
@@ -68,7 +70,7 @@ export function layOut(
         workers[at].neededBytes <= memoryBytes && workers[at].spilledBytes <= scratchBytes,
     );
   const totalBytes = coordinatorBytes + sumOf(workers.map(({ peakBytes }) => peakBytes));
-  return { resources, pairs, fockTeams, workers, coordinatorBytes, totalBytes, fits };
+  return { resources, pairs, byRows, workers, coordinatorBytes, totalBytes, fits };
 }
 
 /** For an engine that stores nothing. It is given a worker's threads. */
@@ -80,7 +82,7 @@ export function planUnstored(
 ): Plan {
   const bytesOf = (worker: number) => engineBytes(resources.workers[worker].threads);
   const plan = layOut(system, pairs, resources, bytesOf);
-  if (plan.fits || !mayTeam(resources)) return plan;
-  const teamed = layOut(system, pairs, resources, bytesOf, true);
-  return teamed.fits ? teamed : plan;
+  if (plan.fits || resources.workers.length === 1) return plan;
+  const shared = layOut(system, pairs, resources, bytesOf, true);
+  return shared.fits ? shared : plan;
 }

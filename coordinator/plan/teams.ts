@@ -1,14 +1,17 @@
-/** Which matrices ScaLAPACK diagonalises, and on which workers. */
+/** Which matrices several workers share, and which of them ScaLAPACK diagonalises. */
 import { range } from '../../runtime/arrays.js';
 import type { Resources } from './resources.js';
 
 /** Below this order LAPACK takes about a tenth of a second, and a team would save none of it. */
 const LEAST_WORTHWHILE_ORDER = 1000;
 
+/** Below this order, passing the rows round costs more than sharing their products saves. */
+const LEAST_SHARED_ORDER = 500;
+
 /** The number of each worker's team. Empty where every worker uses LAPACK. */
 export type Teams = readonly number[];
 
-/** With fewer matrices than workers, they are spaced evenly. k-points are owned in just this way. */
+/** With fewer matrices than workers, they are spaced evenly. */
 export const leaderOf = (matrix: number, matrices: number, workers: number): number =>
   Math.floor((matrix * workers) / matrices);
 
@@ -37,5 +40,21 @@ export function teamSizes(teams: Teams, workers: number): number[] {
   return range(workers).map((worker) => (teams.length > 0 ? sizes[teams[worker]] : 0));
 }
 
-export const mayTeam = ({ workers, transport, eigensolver }: Resources): boolean =>
-  transport === 'mpi' && eigensolver !== 'lapack' && workers.length > 1;
+export const mayTeam = (resources: Resources): boolean =>
+  hasScalapack(resources) && resources.workers.length > 1;
+
+export const hasScalapack = ({ transport, eigensolver }: Resources): boolean =>
+  transport === 'mpi' && eigensolver !== 'lapack';
+
+/**
+ * Whether the workers share the rows of the SCF's matrices, where some would have no k-point. With
+ * LAPACK the first worker diagonalises them all, so that pays only for a single one.
+ */
+export function sharesRows(resources: Resources, kpoints: number, order: number): boolean {
+  const mostPoints = hasScalapack(resources) ? Infinity : 1;
+  const isForced = hasScalapack(resources) && resources.eigensolver === 'scalapack';
+  return (
+    isForced ||
+    (order >= LEAST_SHARED_ORDER && kpoints < resources.workers.length && kpoints <= mostPoints)
+  );
+}

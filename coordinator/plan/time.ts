@@ -6,7 +6,7 @@ import { sumOf } from '../../runtime/arrays.js';
 import type { System } from '../model/system.js';
 import { channelsOf } from './memory.js';
 import { DOUBLE, gridPoints } from './molecule-memory.js';
-import type { Plan } from './plan.js';
+import { solvesInTeam, type Plan } from './plan.js';
 
 export const SECONDS_PER_FLOP = 1 / 30e9;
 export const SECONDS_PER_BYTE_SENT = { grpc: 1 / 150e6, mpi: 1 / 1.5e9 };
@@ -40,7 +40,7 @@ export interface Work {
 
 export const filledOrbitals = ({ problem }: System): number => problem.electronCount / 2;
 
-function commonWork(system: System): Work[] {
+function commonWork(system: System, plan: Plan): Work[] {
   const { boundary, kpoints, mesh, orbitalFunctions } = system;
   const onMesh = mesh.irreducibleOf.length > 1;
   const perPoint =
@@ -55,21 +55,21 @@ function commonWork(system: System): Work[] {
   return [
     { when: 'eachPass', seconds: grid },
     { when: 'forForces', seconds: 2 * grid },
-    { when: 'eachPass', seconds: algebra, workers: kpoints.length },
+    { when: 'eachPass', seconds: algebra, workers: solvesInTeam(plan) ? Infinity : kpoints.length },
   ];
 }
 
 export function estimateSeconds(
   system: System,
-  { resources, pairs }: Plan,
+  plan: Plan,
   ofEngine: readonly Work[],
 ): number {
-  const { workers, transport } = resources;
+  const { pairs, resources: { workers, transport } } = plan;
   const passes =
     system.problem.spin || system.cell.atoms.length > FEW_ATOMS ? PASSES.slow : PASSES.usual;
   const times = { once: 1, eachPass: passes, forForces: Number(system.problem.derivatives > 0) };
   const speeds = workers.map(({ threads }) => 1 / (SERIAL_SHARE + (1 - SERIAL_SHARE) / threads));
-  const computing = [...commonWork(system), ...ofEngine].map(
+  const computing = [...commonWork(system, plan), ...ofEngine].map(
     (work) => (times[work.when] * work.seconds) / sumOf(speeds.slice(0, work.workers)),
   );
   const sent =

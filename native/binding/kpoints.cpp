@@ -1,10 +1,11 @@
-// The algebra at a worker's own k-points.
+// The algebra at the k-points.
 #include "kernels/scf/kpoints.hpp"
 
 #include "binding/addon.hpp"
 #include "binding/cut.hpp"
 #include "binding/handles.hpp"
 #include "binding/mesh_reader.hpp"
+#include "binding/peers.hpp"
 #include "binding/readers.hpp"
 #include "binding/tasks.hpp"
 #include "binding/team_handle.hpp"
@@ -18,13 +19,34 @@ using Owned = std::shared_ptr<OnSystem<KPoints>>;
 Owned pointsOf(const Fields& fields) { return fromHandle<OnSystem<KPoints>>(fields, "kpoints"); }
 
 size_t matricesSize(const Owned& owned) {
-  return owned->value.points.size() * owned->system->basis.size() * owned->system->basis.size();
+  return owned->value.points.size() * owned->value.ownSize();
 }
 
-std::span<const double> readOrbitals(const Fields& fields, const Owned& owned) {
-  const auto orbitals = fields.doubles("orbitals");
-  checkOrbitals(fields, orbitals, owned->value.points.size(), owned->system->basis.size());
-  return orbitals;
+// Without peers, the worker has whole matrices.
+DealtAlgebra algebraOf(const Fields& fields, std::optional<Share> made = {}) {
+  if (fields.has("peers")) return DealtAlgebra(readPeers(fields, made), teamOf(fields));
+  if (made && made->count > 1) fields.fail("peers", "given");
+  return {};
+}
+
+DealtAlgebra algebraOf(const Fields& fields, const Owned& owned) {
+  return algebraOf(fields, owned->value.rows.share);
+}
+
+KPoints::Orbitals asOrbitals(const Fields& fields, const Owned& owned, std::span<const double> own) {
+  const Dealing& rows = owned->value.rows;
+  const size_t points = owned->value.points.size(), each = 2 * points * rows.rows;
+  checkOrbitals(fields, own, points, rows.rows);
+  if (points == 0) return {};
+  const size_t count = rows.share.count > 1 ? fields.index("orbitalCount") : own.size() / each;
+  if (each * Dealing{count, 1, rows.share}.ownRows() != own.size()) {
+    fields.fail("orbitals", "this worker's share of them");
+  }
+  return {own, count};
+}
+
+KPoints::Orbitals readOrbitals(const Fields& fields, const Owned& owned) {
+  return asOrbitals(fields, owned, fields.doubles("orbitals"));
 }
 
 Napi::Value createKPoints(Napi::Env env, const Fields& fields) {
@@ -32,8 +54,8 @@ Napi::Value createKPoints(Napi::Env env, const Fields& fields) {
   return runAsync(
       env, fields,
       [=, points = readVectors(fields, "points"), cut = readCut(fields, "points"),
-       team = teamOf(fields), overlap = fields.doubles("overlap", system->pairs.columnCount)] {
-        return std::make_shared<OnSystem<KPoints>>(system, points, overlap, cut, team);
+       algebra = algebraOf(fields), overlap = fields.doubles("overlap", system->pairs.columnCount)] {
+        return std::make_shared<OnSystem<KPoints>>(system, algebra, points, overlap, cut);
       },
       [](Napi::Env now, const Owned& owned) {
         return toObject(now, "handle", toHandle(now, owned), "dropped",
@@ -51,8 +73,8 @@ Napi::Value assembleFock(Napi::Env env, const Fields& fields) {
   }
   return runAsync(
       env, fields,
-      [=, orbitals = readOrbitals(fields, owned)] {
-        return owned->value.assemble(onPairs, atPoints, orbitals);
+      [=, algebra = algebraOf(fields, owned), orbitals = readOrbitals(fields, owned)] {
+ return owned->value.assemble(algebra, onPairs, atPoints, orbitals);
       },
       [](Napi::Env now, const KPoints::Fock& fock) {
         return toObject(now, "matrices", toFloat64Array(now, fock.matrices), "errors",
@@ -64,8 +86,8 @@ Napi::Value solveFock(Napi::Env env, const Fields& fields) {
   const Owned owned = pointsOf(fields);
   return runAsync(
       env, fields,
-      [=, team = teamOf(fields), fock = fields.doubles("matrices", matricesSize(owned))] {
-        return owned->value.solve(fock, team);
+      [=, algebra = algebraOf(fields, owned), fock = fields.doubles("matrices", matricesSize(owned))] {
+        return owned->value.solve(algebra, fock);
       },
       [](Napi::Env now, const KPoints::Bands& bands) {
         return toObject(now, "levels", toFloat64Array(now, bands.levels), "orbitals",
@@ -82,9 +104,9 @@ Napi::Value buildDensity(Napi::Env env, const Fields& fields) {
   const Owned owned = pointsOf(fields);
   return runAsync(
       env, fields,
-      [=, orbitals = readOrbitals(fields, owned),
+      [=, algebra = algebraOf(fields, owned), orbitals = readOrbitals(fields, owned),
        weights = fields.numbers("weights", owned->value.points.size())] {
-        return owned->value.density(orbitals, weights);
+        return owned->value.density(algebra, orbitals, weights);
       },
       toDensity);
 }
@@ -93,10 +115,10 @@ Napi::Value weighDensity(Napi::Env env, const Fields& fields) {
   const Owned owned = pointsOf(fields);
   return runAsync(
       env, fields,
-      [=, potential = fields.doubles("matrices", matricesSize(owned)),
+      [=, algebra = algebraOf(fields, owned), potential = fields.doubles("matrices", matricesSize(owned)),
        orbitals = readOrbitals(fields, owned),
        weights = fields.numbers("weights", owned->value.points.size())] {
-        return owned->value.weigh(potential, orbitals, weights);
+        return owned->value.weigh(algebra, potential, orbitals, weights);
       },
       toDensity);
 }
@@ -105,12 +127,15 @@ Napi::Value carryOrbitals(Napi::Env env, const Fields& fields) {
   const Owned owned = pointsOf(fields);
   const auto all = fields.arrays("earlier");
   if (all.empty()) fields.fail("earlier", "at least one");
-  checkOrbitals(fields, all[0], owned->value.points.size(), owned->system->basis.size());
+  std::vector<KPoints::Orbitals> earlier;
+  for (const auto own : fields.arrays("earlier", all[0].size())) {
+    earlier.push_back(asOrbitals(fields, owned, own));
+  }
   return runAsync(
       env, fields,
-      [=, earlier = fields.arrays("earlier", all[0].size()),
+      [=, algebra = algebraOf(fields, owned),
        factors = fields.numbers("factors", all.size())] {
-        return owned->value.carry(earlier, factors);
+        return owned->value.carry(algebra, earlier, factors);
       },
       toFloat64Array);
 }
@@ -138,7 +163,7 @@ Napi::Value projectDensity(Napi::Env env, const Fields& fields) {
   const Owned owned = pointsOf(fields);
   return runAsync(
       env, fields,
-      [=, orbitals = readOrbitals(fields, owned)] { return owned->value.project(orbitals); },
+      [=, algebra = algebraOf(fields, owned), orbitals = readOrbitals(fields, owned)] { return owned->value.project(algebra, orbitals); },
       toFloat64Array);
 }
 

@@ -28,6 +28,7 @@ struct Placed {
   Setting setting;
   Points points;
   PointProducts products;
+  bool isUsedUp = false;
 
   Placed(const System& system, const Setting& given)
       : setting(given),
@@ -46,7 +47,7 @@ struct Contracted {
 
 PlacedPointer placedOf(const Fields& fields) {
   const auto placed = fromHandle<OnSystem<Placed>>(fields, "points");
-  if (placed->value.points.yByStrip.values.empty()) fields.fail("points", "still of use");
+  if (placed->value.isUsedUp) fields.fail("points", "still of use");
   return placed;
 }
 
@@ -180,9 +181,10 @@ Napi::Value contractPoints(Napi::Env env, const Fields& fields) {
   return runAsync(
       env, fields,
       [=, peers = peersOf(fields, placed)] {
-        Points& points = placed->value.points;
-        if (!fitting.forSlopes) points.yByStrip = {};
-        Hypercontraction value(points, peers, placed->value.setting.kernels, fitting);
+        placed->value.isUsedUp = !fitting.forSlopes;
+        placed->value.products.rest();
+        releaseFreed();
+        Hypercontraction value(placed->value.points, peers, placed->value.setting.kernels, fitting);
         return std::make_shared<Contracted>(placed, std::move(value));
       },
       toHandle<Contracted>);
@@ -212,9 +214,9 @@ Napi::Value contractedExchange(Napi::Env env, const Fields& fields) {
   const auto own = fromHandle<Contracted>(fields, "contraction");
   return runAsync(
       env, fields,
-      [=, unpack = readOrbitals(fields, *own)] {
+      [=, unpack = readOrbitals(fields, *own), peers = peersOf(fields, own->placed), byRows = fields.flag("byRows")] {
         std::vector<std::vector<double>> matrices;
-        for (const auto& spin : unpack()) matrices.push_back(own->value.exchange(spin));
+        for (const auto& spin : unpack()) matrices.push_back(own->value.exchange(peers, spin, byRows));
         return matrices;
       },
       toFloat64Arrays);

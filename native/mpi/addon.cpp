@@ -79,10 +79,11 @@ Napi::Value allToAll(Napi::Env env, const Fields& fields) {
 
 // Called on the kernels' lane, which waits for ours. Running out of memory here ends the process,
 // and with it the group: the others could not be told.
-int solveOnLane(void* team, int order, int planes, double* matrix, double* values) noexcept {
+template <auto Solve, class... Arguments>
+int onLane(void* team, Arguments... arguments) noexcept {
   std::promise<int> info;
   Lane::instance().post(
-      [&] { info.set_value(static_cast<mpi::Team*>(team)->solve(order, planes, matrix, values)); });
+      [&] { info.set_value((static_cast<mpi::Team*>(team)->*Solve)(arguments...)); });
   return info.get_future().get();
 }
 
@@ -94,7 +95,8 @@ Napi::Value createTeam(Napi::Env env, const Fields& fields) {
         static std::deque<mpi::Team> teams;
         static std::deque<TeamSolver> solvers;
         mpi::Team& team = teams.emplace_back(number);
-        return &solvers.emplace_back(solveOnLane, &team, team.leastOrder());
+        return &solvers.emplace_back(TeamSolver{onLane<&mpi::Team::solve>, onLane<&mpi::Team::solveDealt>,
+                                     &team, team.leastOrder()});
       },
       toTeamHandle);
 }

@@ -1,7 +1,6 @@
 #include "mpi/team.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "mpi/scalapack.hpp"
@@ -41,6 +40,20 @@ Team::Team(int number) {
   columns_ = count / rows_;
   context_ = Csys2blacs_handle(group_);
   Cblacs_gridinit(&context_, "Row", rows_, columns_);
+  inOneRow_ = Csys2blacs_handle(group_);
+  Cblacs_gridinit(&inOneRow_, "Row", 1, count);
+}
+
+int Team::solveDealt(int order, int planes, int run, double* own, double* values) {
+  const std::array inRuns{1, inOneRow_, order, order, order, run, 0, 0, order};
+  const auto inBlocks = layoutOf(order);
+  const auto move = planes == 1 ? Cpdgemr2d : Cpzgemr2d;
+  const auto [rows, columns] = partOf(place_, order);
+  std::vector<double> part(planes * rows.size() * columns.size());
+  move(order, order, own, 1, 1, inRuns.data(), part.data(), 1, 1, inBlocks.data(), inOneRow_);
+  const int info = solveParts({order, planes}, part, values);
+  move(order, order, part.data(), 1, 1, inBlocks.data(), own, 1, 1, inRuns.data(), inOneRow_);
+  return info;
 }
 
 int Team::solve(int order, int planes, double* matrix, double* values) {
@@ -73,6 +86,11 @@ int Team::blockSize(int order) const {
 Team::Part Team::partOf(int member, int order) const {
   return {dealt(order, blockSize(order), member / columns_, rows_),
           dealt(order, blockSize(order), member % columns_, columns_)};
+}
+
+std::array<int, 9> Team::layoutOf(int order) const {
+  const int block = blockSize(order), leading = std::max<int>(partOf(place_, order).rows.size(), 1);
+  return {1, context_, order, order, block, block, 0, 0, leading};
 }
 
 int Team::solveTogether(int leader, Order order, double* matrix, double* values) {
@@ -118,8 +136,7 @@ int Team::solveTogether(int leader, Order order, double* matrix, double* values)
 
 int Team::solveParts(Order order, std::vector<double>& part, double* values) const {
   const int n = order.order, block = blockSize(n), one = 1;
-  const int leading = std::max<int>(partOf(place_, n).rows.size(), 1);
-  const std::array layout{1, context_, n, n, block, block, 0, 0, leading};
+  const auto layout = layoutOf(n);
   std::vector<double> vectors(part.size());
 
   // ScaLAPACK's documented bounds on its work arrays, for the first member, who holds the most.

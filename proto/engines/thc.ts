@@ -2,7 +2,7 @@
 import { blochwork as wire } from '../generated/blochwork.js';
 import { methodsOf } from '../service.js';
 
-const { unary } = methodsOf('Thc');
+const { unary } = methodsOf('Thc', { isInStep: true });
 
 export const THC = {
   prepareCoulomb: unary('PrepareCoulomb', wire.PrepareCoulombRequest, wire.Nothing),

@@ -6,7 +6,7 @@ import { resolveJob } from '../../coordinator/input/index.js';
 import { MATRICES, StepKind } from '../../proto/matrices.js';
 import { range, sumOf, weightedDot } from '../../runtime/arrays.js';
 import { expectAllWithin, expectWithin } from '../support/compare.js';
-import { withHamiltonian } from '../support/hamiltonian.js';
+import { byRows, withHamiltonian } from '../support/hamiltonian.js';
 import { TRICLINIC, smallJob } from '../support/jobs.js';
 import { runWarm } from '../support/warm-workers.js';
 
@@ -16,11 +16,13 @@ const SHARED = { workers: 3, threads: 1 };
 const madeUp = (length, seed) => new Float64Array(length).map((_, at) => Math.sin(seed * at + 1));
 
 test.each([
-  ['one point', 1],
-  ['fewer points than workers', [3, 1, 1]],
-  ['more', [3, 3, 1]],
-])('their algebra is that of plain arrays, with %s', (_, kmesh) =>
-  withHamiltonian(problemOf(kmesh), SHARED, async ({ matrices, system }) => {
+  ['one point', 1, undefined],
+  ['fewer points than workers', [3, 1, 1], undefined],
+  ['more', [3, 3, 1], undefined],
+  ['the rows of one point shared', 1, byRows],
+  ['the rows of several shared', [3, 1, 1], byRows],
+])('their algebra is that of plain arrays, with %s', (_, kmesh, replan) =>
+  withHamiltonian(problemOf(kmesh), { ...SHARED, replan }, async ({ matrices, system }) => {
     const { orbitalFunctions: n, weights } = system;
     const [a, b] = [2, 3].map((seed) => madeUp(weights.length * n * n, seed));
     const [first, second] = [matrices.put(a), matrices.put(b)];

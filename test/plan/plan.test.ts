@@ -7,6 +7,7 @@ import { planJob } from '../../coordinator/index.js';
 import { resolveJob } from '../../coordinator/input/index.js';
 import { describeSystem } from '../../coordinator/model/system.js';
 import { findRemedies } from '../../coordinator/plan/remedies.js';
+import { solvesInTeam } from '../../coordinator/plan/plan.js';
 import { range, sumOf } from '../../runtime/arrays.js';
 import { MGO } from '../support/jobs.js';
 import { forAll, threeOf } from '../support/properties.js';
@@ -157,12 +158,10 @@ describe('ScaLAPACK is chosen', () => {
   const MPI = { transport: 'mpi' };
   const large = (kmesh) => ({ ...onMesh(kmesh), fittingFunctions: 12_000, orbitalFunctions: 1200 });
 
-  test('for large matrices when workers would be idle, in a team for each', () => {
+  test('for large matrices when workers would be idle, in a team for each metric', () => {
     const plan = planFor(large(2), 7, MPI);
-    expect(plan.fockTeams).toEqual([0, 0, 1, 1, 2, 2, 2]);
-    expect(plan.workers.map(({ kpoints }) => kpoints.end - kpoints.first)).toEqual([
-      1, 0, 1, 0, 1, 0, 0,
-    ]);
+    expect(solvesInTeam(plan)).toBe(true);
+    expect(plan.metricTeams).toEqual([0, 0, 1, 1, 2, 2, 2]);
     expect(plan.slices.map(({ metricWorker }) => plan.metricTeams[metricWorker])).toEqual([
       0, 1, 2,
     ]);
@@ -181,7 +180,7 @@ describe('ScaLAPACK is chosen', () => {
 
   test('never for small ones, nor without MPI', () => {
     for (const plan of [planFor(onMesh(1), 4, MPI), planFor(large(1), 4)]) {
-      expect([plan.metricTeams, plan.fockTeams]).toEqual([[], []]);
+      expect([plan.metricTeams, solvesInTeam(plan)]).toEqual([[], false]);
     }
   });
 });

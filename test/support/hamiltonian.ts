@@ -21,6 +21,12 @@ export function screened(problem, rshOmega) {
     : problem;
 }
 
+/** For `replan`: the workers share the rows of the matrices, however small those are. */
+export function byRows(plan) {
+  const kpoints = { first: 0, end: plan.workers.at(-1).kpoints.end };
+  return { ...plan, byRows: true, workers: plan.workers.map((own) => ({ ...own, kpoints })) };
+}
+
 /** `accuracy` has only the keys that differ from the default. */
 async function load(cluster, problem, { accuracy, omega = 0, replan = (plan) => plan }) {
   const system = describeSystem(screened(problem, omega), { ...DEFAULT_ACCURACY, ...accuracy });

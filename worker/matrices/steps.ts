@@ -14,27 +14,29 @@ function alike(store: Store, ids: readonly number[], count: number): Part[] {
 }
 
 /** What it has of some elements of the whole. */
-const within = ({ first: own, values }: Part, first: number, end: number) =>
-  values.subarray(Math.max(first - own, 0), Math.max(end - own, 0));
+const within = ({ portion, values }: Part, first: number, end: number) =>
+  values.subarray(portion.before(first), portion.before(end));
 
-function scale({ first, values }: Part, into: Part, factors: Float64Array, n: number): void {
+/** A worker has the same orbitals of both. */
+function scale({ portion, values }: Part, into: Part, factors: Float64Array, n: number): void {
   const [length, count] = [2 * n, into.stored.length / factors.length / 2];
-  for (let at = 0; at < into.values.length / length; at++) {
-    const from = (Math.floor(at / count) * n + (at % count)) * length;
-    const factor = factors[(first + from) / length];
-    for (let i = 0; i < length; i++) into.values[at * length + i] = factor * values[from + i];
+  for (let at = 0; at < into.values.length; at += length) {
+    const orbital = into.portion.indexAt(at) / length;
+    const level = Math.floor(orbital / count) * n + (orbital % count);
+    const from = portion.before(level * length);
+    for (let i = 0; i < length; i++) into.values[at + i] = factors[level] * values[from + i];
   }
 }
 
 /** In packed matrices, the products of a real with an imaginary part cancel between row and column. */
-function dotByFunction(a: Float64Array, b: Float64Array, weights: readonly number[], n: number) {
-  const sums = new Float64Array(n);
-  for (let row = 0; row < a.length / n; row++) {
-    const weight = weights[Math.floor(row / n)] / 2;
+function dotByFunction([a, b]: readonly Part[], weights: readonly number[], n: number) {
+  const [sums, size] = [new Float64Array(n), a.values.length / weights.length];
+  for (let at = 0; at < a.values.length; at += n) {
+    const [weight, row] = [weights[Math.floor(at / size)] / 2, (a.portion.indexAt(at) / n) % n];
     for (let column = 0; column < n; column++) {
-      const half = weight * a[row * n + column] * b[row * n + column];
+      const half = weight * a.values[at + column] * b.values[at + column];
       sums[column] += half;
-      sums[row % n] += half;
+      sums[row] += half;
     }
   }
   return sums;
@@ -68,10 +70,8 @@ export function takeStep(store: Store, step: Step, n: number): Float64Array | un
     }
     case StepKind.LARGEST:
       return Float64Array.of(largestOf(valuesOf(1)[0]));
-    case StepKind.DOT_BY_FUNCTION: {
-      const [a, b] = valuesOf(2);
-      return dotByFunction(a, b, store.weights, n);
-    }
+    case StepKind.DOT_BY_FUNCTION:
+      return dotByFunction(alike(store, given, 2), store.weights, n);
   }
 }
 

@@ -1,12 +1,12 @@
 /** This worker's parts of the arrays that the coordinator has handles of. */
+import { portionOf, type Holder, type Portion } from '../../proto/portion.js';
 import type { Stored } from '../../proto/service.js';
 import { sumOf } from '../../runtime/arrays.js';
 import { letGo } from '../garbage.js';
 
 export interface Part {
   readonly stored: Stored;
-  /** Where it begins in the whole. */
-  readonly first: number;
+  readonly portion: Portion;
   readonly values: Float64Array;
 }
 
@@ -17,23 +17,19 @@ export class Store {
   private readonly parts = new Map<number, Part>();
 
   constructor(
-    private readonly isFirst: boolean,
-    readonly pointCount: number,
+    private readonly holder: Omit<Holder, 'points'>,
     private readonly longest: number,
   ) {}
 
   own(firstPoint: number, weights: readonly number[]): void {
-    if (firstPoint + weights.length > this.pointCount)
+    if (firstPoint + weights.length > this.holder.pointCount)
       throw new TypeError('These are not k-points of the job.');
     [this.firstPoint, this.weights] = [firstPoint, weights];
   }
 
-  /** From where up to where this worker has it. */
-  rangeOf({ length, shared }: Stored): [number, number] {
-    if (!shared) return [0, this.isFirst ? length : 0];
-    const size = length / this.pointCount;
-    if (!Number.isInteger(size)) throw new TypeError('A matrix is not alike at each k-point.');
-    return [size * this.firstPoint, size * (this.firstPoint + this.weights.length)];
+  portionOf(stored: Stored): Portion {
+    const points = { first: this.firstPoint, end: this.firstPoint + this.weights.length };
+    return portionOf(stored, { ...this.holder, points });
   }
 
   get(id: number): Part {
@@ -44,12 +40,13 @@ export class Store {
 
   /** Without values it is zero. */
   set(stored: Stored | null, values?: Float64Array): Part {
-    const [first, end] = stored ? this.rangeOf(stored) : [0, 0];
-    if (!stored || (!values && end - first > this.longest))
-      throw new TypeError('A matrix is misshapen.');
-    const part = { stored, first, values: values ?? new Float64Array(end - first) };
-    if (part.values.length !== end - first)
-      throw new TypeError(`A matrix has ${part.values.length} numbers for ${end - first}.`);
+    if (!stored) throw new TypeError('A matrix is missing.');
+ const portion = this.portionOf(stored);
+ const length = portion.before(stored.length);
+    if (!values && length > this.longest) throw new TypeError('A matrix is misshapen.');
+    const part = { stored, portion, values: values ?? new Float64Array(length) };
+    if (part.values.length !== length)
+      throw new TypeError(`A matrix has ${part.values.length} numbers for ${length}.`);
     this.parts.set(stored.id, part);
     return part;
   }

@@ -35,7 +35,7 @@ interface Need {
 interface Thrift {
   /** Small tiles, and shards cut at any row. */
   readonly lean: boolean;
-  /** ScaLAPACK on all workers for the metrics, or for the Fock matrices too. */
+  /** ScaLAPACK on all workers for the metrics, and with `both` shared rows of the SCF's matrices. */
   readonly oneTeam?: 'metric' | 'both';
   readonly spill: boolean;
 }

@@ -56,7 +56,7 @@ export function sliceCounts(system: System, { workers }: Resources): number[] {
     2 * workers.length - 1,
   );
   return exchangeKernels(system).length > 0
-    ? [1, 2, 3, 4, 6, 8].filter((count) => count <= most)
+    ? [1, 2, 3, 4, 6, 8, 12, 16].filter((count) => count <= most)
     : [1];
 }
 

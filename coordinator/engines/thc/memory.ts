@@ -1,11 +1,14 @@
 /** What `jk: thc` adds to a worker's memory. Sizes follow the kernels' own arrays. */
 import type { PairCounts } from '../../../native/index.js';
 import { sumOf } from '../../../runtime/arrays.js';
+import { thcAccuracyOf } from '../../model/accuracy.js';
 import { hasSlopes } from '../../model/derivatives.js';
 import { hasExactExchange } from '../../model/kernels.js';
+import { functionCount } from '../../model/shells.js';
 import type { System } from '../../model/system.js';
-import type { EngineBytes } from '../../plan/memory.js';
+import { channelsOf, type EngineBytes } from '../../plan/memory.js';
 import { DOUBLE } from '../../plan/molecule-memory.js';
+import { filledOrbitals } from '../../plan/time.js';
 import type { Resources } from '../../plan/resources.js';
 import { exchangeKernels, planesOf, slicesOf, tilingOf, transfersOf } from './layout.js';
 import { pointCount, probeCount } from './points.js';
@@ -56,6 +59,23 @@ function coulombBytes({ system, pairs, resources: { workers } }: Layout, worker:
   };
 }
 
+/** A strip of points is about this wide, in bohr. */
+const STRIP_SPREAD = 0.5;
+
+/** Of y, which a strip of points has for the atoms that reach it. */
+function stripBytes(system: System): number {
+  const { spec, mesh, volume } = system;
+  const cells = mesh.irreducibleOf.length;
+  const reached = spec.species.map(({ orbital }) => {
+    const loosest = Math.min(...orbital.flatMap(({ exponents }) => exponents));
+    const reach = Math.sqrt(-Math.log(thcAccuracyOf(system).threshold) / loosest) + STRIP_SPREAD;
+    return functionCount(orbital) * Math.min(((4 / 3) * Math.PI * reach ** 3) / volume, cells);
+  });
+  const functions = sumOf(spec.atoms.map(({ species }) => reached[species]));
+  const perPoint = ((mesh.timeReversal ? 1 : 2) * DOUBLE + 4 / 6) * functions;
+  return pointCount(system) * (perPoint + (8 / 6) * cells * spec.atoms.length);
+}
+
 function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: number) {
   const { fittingFunctions: rows, orbitalFunctions: n, mesh } = system;
   const [cells, points, planes] = [mesh.irreducibleOf.length, pointCount(system), planesOf(system)];
@@ -64,7 +84,11 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: num
   const transfers = transfersOf(system);
   const widest = Math.max(...transfers.map((one) => one.planes));
   const atOnce = transfers.length < 2 * threads ? 1 : threads;
-  const values = DOUBLE * (mesh.timeReversal ? 1 : 2) * cells * points * n;
+  const layers = (mesh.timeReversal ? 1 : 2) * cells;
+  const values = (DOUBLE * layers * points * n) / workers;
+  const strips = stripBytes(system);
+  // Every worker has the filled orbitals, as they come and in three more forms.
+  const orbitals = DOUBLE * n * filledOrbitals(system) * (3 * layers + 4 * channelsOf(system) * system.kpoints.length);
   const column = DOUBLE * planes * points;
   const integrals = (count * column * rows) / workers;
   const sources = Math.max(...slicesOf(system, slices).map(({ functions }) => functions));
@@ -87,12 +111,12 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: num
   const tallest = Math.max(Math.min(Math.max(4e6 / points, 480) / cells, points / 16, 480), 16);
   const height = Math.min(tallest, block * points);
   const z = (DOUBLE * cells * points * (points + height)) / 2 / workers;
-  const inHand = DOUBLE * threads * cells * points * height;
+  const inHand = DOUBLE * cells * points * (workers > 1 ? block * (threads * height + 2 * n) : threads * height);
   const metrics = count * factorsOf(rows);
   const fitted = column * rows * Math.max(1 / Math.max(workers, 8), block) + passed;
   const metricWeights = (DOUBLE * (planes + widest * atOnce) * rows ** 2) / workers;
   const probes = column * probeCount(points);
-  const forSlopes = hasSlopes(system) ? values + integrals + metrics : 0;
+  const forSlopes = hasSlopes(system) ? integrals + metrics : 0;
   const gram = factorsOf(points) + values;
   const fitting = Math.max(gram + inHand, metrics + z + fitted + 2 * probes);
   const ofFit = integrals + values + 2 * inHand + Math.max(gram, z + passed, metricWeights);
@@ -101,11 +125,11 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: num
     setUp:
       integrals +
       Math.max(
-        2 * values + slice + tile,
-        (forSlopes > 0 ? 2 : 1) * values + (3 * probes) / workers + fitting,
+        strips + slice + tile,
+        values + (3 * probes) / workers + fitting,
       ),
-    iteration: values / workers + inHand,
-    forces: Math.max(slice + values + Math.max(tile, values, ownTiles) - metrics, ofFit) - z,
+    iteration: values + orbitals + inHand,
+    forces: Math.max(slice + 2 * strips + Math.max(tile, ownTiles) - metrics - values, ofFit + orbitals) - z,
   };
 }
 
@@ -118,6 +142,7 @@ export function thcBytes(layout: Layout, worker: number): EngineBytes {
   return {
     resident: Math.round(coulomb.kept + exchange.kept),
     setUp: Math.max(exchange.setUp, exchange.kept + coulomb.metric),
+    dealsRows: true,
     iteration: Math.max(coulomb.pass, exchange.iteration),
     forces: hasSlopes(system) ? exchange.forces - coulomb.kept : 0,
   };

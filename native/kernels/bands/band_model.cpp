@@ -35,7 +35,7 @@ BandModel::BandModel(const System& system, std::span<const double> overlap,
     matrices[at] = matrixAt(onMesh->matrices, at, system.basis.size());
     if (!orthonormal_) return;
     matrices[at] =
-        inBasis(matrices[at], overlapPower(diagonalise(blochSum(system, overlap_, k)), -0.5));
+        inBasis(matrices[at], overlapPower(diagonalise(blochSum(system, overlap_, k).own), -0.5));
   });
   interpolation_.emplace(system, mesh, onMesh->counts, matrices, onMesh->blur);
 }
@@ -66,8 +66,8 @@ BandModel::Solution BandModel::solve(std::span<const Vec3> points, std::span<con
   parallelFor(points.size(), [&](size_t at, int) {
     const Meter meter(Kernel::kPoints);
     const Vec3& k = points[at];
-    const auto overlap = diagonalise(blochSum(system_, overlap_, k));
-    ComplexMatrix fock = blochSum(system_, onPairs_, k);
+    const auto overlap = diagonalise(blochSum(system_, overlap_, k).own);
+    ComplexMatrix fock = blochSum(system_, onPairs_, k).own;
     if (!atPoints.empty()) addInto(fock, matrixAt(atPoints, at, n));
     if (atPoints.empty() && interpolation_) addInto(fock, interpolated(k, overlap));
 

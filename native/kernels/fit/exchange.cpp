@@ -106,17 +106,17 @@ std::vector<double> gather(const System& system, const Mesh& mesh, const Sums& s
   std::vector<double> packed(mesh.irreducible.size() * n * n);
   parallelFor(mesh.irreducible.size(), [&](size_t first, int) {
     const Vec3& target = mesh.points[mesh.irreducible[first]];
-    ComplexMatrix sum(n, n);
+    DealtMatrix sum(ComplexMatrix(n, n));
     for (size_t k = 0; k < mesh.points.size(); ++k) {
       if (mesh.irreducibleOf[k] != static_cast<int>(first)) continue;
       if (sums.points[k].packed[spin].empty()) continue;
-      const ComplexMatrix moved = system.symmetry.moveMatrix(
+      const DealtMatrix moved = system.symmetry.moveMatrix(
           system.symmetry.firstMoveBetween(mesh.points[k], target, mesh.timeReversal), target,
-          unpackHermitian(sums.points[k].packed[spin], n));
-      for (size_t i = 0; i < n * n; ++i) sum.values[i] += moved.values[i];
+          DealtMatrix(unpackHermitian(sums.points[k].packed[spin], n)));
+      sum.add(1, moved);
     }
-    std::ranges::copy(pack(system.symmetry.symmetrise(std::move(sum), target, mesh.timeReversal)),
-                      &packed[first * n * n]);
+    std::ranges::copy(pack(system.symmetry.symmetrise(std::move(sum), target, mesh.timeReversal).own),
+ &packed[first * n * n]);
   });
   return packed;
 }

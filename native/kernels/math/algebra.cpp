@@ -30,27 +30,15 @@ std::array<size_t, 3> productShape(const Matrix<T>& a, Op opA, const Matrix<T>& 
           opA == Op::plain ? a.columns : a.rows};
 }
 
-// Read by columns, a row-major Hermitian matrix is its own conjugate, and so are its vectors.
-template <class T, class Solver>
-Eigensystem<T> solve(Matrix<T> matrix, Solver solver, const TeamSolver* team) {
-  const int n = static_cast<int>(matrix.rows);
+template <class T>
+Eigensystem<T> solve(Matrix<T> matrix, const TeamSolver* team) {
+  const int n = static_cast<int>(matrix.rows), planes = sizeof(T) / sizeof(double);
   std::vector<double> values(n);
-  const bool together = team != nullptr && n >= team->leastOrder;
-  // LAPACK counts its work space, 2 n^2 and more, in 32 bits, and does not notice if that wraps.
-  if (!together && 2.0 * n * n + 6.0 * n + 1 > std::numeric_limits<int>::max()) {
-    throw std::length_error("LAPACK cannot diagonalise a matrix of order " + std::to_string(n));
-  }
-  int info = 0;
-  if (together) {
-    info = team->solve(team->team, n, sizeof(T) / sizeof(double),
-                       reinterpret_cast<double*>(matrix.values.data()), values.data());
-  } else if (n > 0) {
-    info = solver(LAPACK_COL_MAJOR, 'V', 'L', n, matrix.values.data(), n, values.data());
-  }
-  if (info != 0) {
-    throw std::runtime_error(std::string(together ? "ScaLAPACK" : "LAPACK") +
-                             " could not diagonalise a matrix of order " + std::to_string(n) +
-                             " (info " + std::to_string(info) + ")");
+  auto* flat = reinterpret_cast<double*>(matrix.values.data());
+  if (team != nullptr && n >= team->leastOrder) {
+    checkSolved("ScaLAPACK", n, team->solve(team->team, n, planes, flat, values.data()));
+  } else {
+    diagonaliseInPlace(n, planes, flat, values.data());
   }
   for (int i = 0; i < n; ++i) {
     for (int j = 0; j < i; ++j) std::swap(matrix(i, j), matrix(j, i));
@@ -147,12 +135,31 @@ ComplexMatrix product(const ComplexMatrix& a, Op opA, const ComplexMatrix& b, Op
   return c;
 }
 
+void checkSolved(const char* library, int order, int info) {
+  if (info == 0) return;
+  throw std::runtime_error(std::string(library) + " could not diagonalise a matrix of order " +
+                           std::to_string(order) + " (info " + std::to_string(info) + ")");
+}
+
+// Read by columns, a row-major Hermitian matrix is its own conjugate, and so are its vectors.
+void diagonaliseInPlace(int n, int planes, double* matrix, double* values) {
+  if (n == 0) return;
+  // LAPACK counts its work space, 2 n^2 and more, in 32 bits, and does not notice if that wraps.
+  if (2.0 * n * n + 6.0 * n + 1 > std::numeric_limits<int>::max()) {
+    throw std::length_error("LAPACK cannot diagonalise a matrix of order " + std::to_string(n));
+  }
+  checkSolved("LAPACK", n,
+              planes == 1 ? LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values)
+                          : LAPACKE_zheevd(LAPACK_COL_MAJOR, 'V', 'L', n,
+                                           reinterpret_cast<Complex*>(matrix), n, values));
+}
+
 Eigensystem<double> diagonalise(RealMatrix matrix, const TeamSolver* team) {
-  return solve(std::move(matrix), LAPACKE_dsyevd, team);
+  return solve(std::move(matrix), team);
 }
 
 Eigensystem<Complex> diagonalise(ComplexMatrix matrix, const TeamSolver* team) {
-  if (!isReal(matrix)) return solve(std::move(matrix), LAPACKE_zheevd, team);
+  if (!isReal(matrix)) return solve(std::move(matrix), team);
   auto [values, vectors] = diagonalise(realPart(matrix), team);
   std::ranges::copy(vectors.values, matrix.values.begin());
   return {std::move(values), std::move(matrix)};
@@ -176,12 +183,12 @@ std::vector<double> pack(const ComplexMatrix& matrix) {
   return packed;
 }
 
-ComplexMatrix unpackHermitian(std::span<const double> packed, size_t n, bool real) {
+ComplexMatrix unpackHermitian(std::span<const double> packed, size_t n) {
   ComplexMatrix matrix(n, n);
   for (size_t i = 0; i < n; ++i) {
     for (size_t j = 0; j < n; ++j) {
       const double here = packed[i * n + j], across = packed[j * n + i];
-      matrix(i, j) = {(here + across) / 2, real ? 0 : (here - across) / 2};
+      matrix(i, j) = {(here + across) / 2, (here - across) / 2};
     }
   }
   return matrix;

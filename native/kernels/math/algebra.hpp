@@ -80,6 +80,13 @@ struct Eigensystem {
   Matrix<T> vectors;           // columns
 };
 
+// Throws unless the library's `info` is zero.
+void checkSolved(const char* library, int order, int info);
+
+// Leaves the adjoint of the eigenvectors in a Hermitian matrix, which is real with one plane and
+// complex with two.
+void diagonaliseInPlace(int n, int planes, double* matrix, double* values);
+
 // With LAPACK, or with ScaLAPACK if there is a team.
 Eigensystem<double> diagonalise(RealMatrix matrix, const TeamSolver* team = nullptr);
 // A matrix with no imaginary part gets real vectors.
@@ -89,7 +96,6 @@ Eigensystem<Complex> diagonalise(ComplexMatrix matrix, const TeamSolver* team = 
 size_t countUpTo(std::span<const double> values, double cut);
 
 std::vector<double> pack(const ComplexMatrix& matrix);
-// With `real`, whatever imaginary part rounding has left is dropped.
-ComplexMatrix unpackHermitian(std::span<const double> packed, size_t n, bool real = false);
+ComplexMatrix unpackHermitian(std::span<const double> packed, size_t n);
 
 }  // namespace blochwork

@@ -8,6 +8,9 @@ struct TeamSolver {
   // Takes a Hermitian matrix by columns, real if there is one plane and complex if there are two,
   // and leaves its eigenvectors there. Returns ScaLAPACK's `info`.
   int (*solve)(void* team, int order, int planes, double* matrix, double* values) noexcept;
+  // The same, called by every member with its own columns. They are dealt `run` at a time.
+  int (*solveDealt)(void* team, int order, int planes, int run, double* own,
+                    double* values) noexcept;
   void* team;
   // A smaller matrix would leave some worker without a row.
   int leastOrder;

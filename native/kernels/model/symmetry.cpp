@@ -55,6 +55,8 @@ Symmetry::Symmetry(const Cell& cell, const Basis& basis, const PairList& pairs,
     inverses_.push_back(static_cast<int>(found - operations.begin()));
   }
 
+  findProducts();
+
   origins.assign(pairs.blocks.size(), {-1, 0});
   for (int block = 0; block < std::ssize(pairs.blocks); ++block) {
     if (origins[block].block >= 0) continue;
@@ -69,6 +71,30 @@ Symmetry::Symmetry(const Cell& cell, const Basis& basis, const PairList& pairs,
       orbit.push_back(image);
     }
   }
+}
+
+void Symmetry::findProducts() {
+  const auto rotationOf = [&](int operation) { return operations[operation].rotation; };
+  for (const int second : firstWithRotation_) {
+    for (const int first : firstWithRotation_) {
+      IntMat3 product = rotationOf(second);
+      for (Int3& row : product) row = times(row, rotationOf(first));
+      const auto found = std::ranges::find(firstWithRotation_, product, rotationOf);
+      if (found == firstWithRotation_.end()) {
+        throw std::invalid_argument("the operations are not a group");
+      }
+      rotationProducts_.push_back(static_cast<int>(found - firstWithRotation_.begin()));
+    }
+  }
+  std::vector<int> byImage(operations[0].atoms.size());
+  for (int operation = 0; operation < std::ssize(operations); ++operation) {
+    if (rotationIndex_[operation] != 0) continue;
+    byImage[operations[operation].atoms[0]] = std::ssize(translations_);
+    translations_.push_back(operation);
+  }
+  translationChain_ = cosetChain(translations_.size(), [&](int second, int first) {
+    return byImage[operations[translations_[second]].atoms[operations[translations_[first]].atoms[0]]];
+  });
 }
 
 int Symmetry::shellImage(int operation, int shell) const {
@@ -219,55 +245,79 @@ Move Symmetry::firstMoveBetween(const Vec3& from, const Vec3& to, bool timeRever
   return rotationsBetween(from, to, timeReversal).front();
 }
 
+// Calls use(row, column, value) for the operation's matrix U, which has
 // C(k')[image of atom a] = exp(-i k'.shift_a) D C(k)[a].
-ComplexMatrix Symmetry::moveOrbitals(Move move, const Vec3& to,
-                                     const ComplexMatrix& orbitals) const {
-  const HarmonicRotation& rotation = harmonics_[rotationIndex_[move.operation]];
-  ComplexMatrix moved(orbitals.rows, orbitals.columns);
+template <class Use>
+void Symmetry::forEachEntry(int operation, const Vec3& to, Use use) const {
+  const HarmonicRotation& rotation = harmonics_[rotationIndex_[operation]];
   for (int index = 0; index < std::ssize(basis_.shells); ++index) {
     const Shell& shell = basis_.shells[index];
-    const int image = basis_.shells[shellImage(move.operation, index)].first;
-    const Complex shift = phase(-dot(to, operations[move.operation].shifts[shell.atom]));
+    const int image = basis_.shells[shellImage(operation, index)].first;
+    const Complex shift = phase(-dot(to, operations[operation].shifts[shell.atom]));
     for (const SparseTerm& term : rotation[shell.l]) {
-      const Complex factor = shift * term.value;
-      for (size_t column = 0; column < orbitals.columns; ++column) {
-        const Complex value = orbitals(shell.first + term.from, column);
-        moved(image + term.to, column) += factor * (move.conjugate ? std::conj(value) : value);
-      }
+      use(image + term.to, shell.first + term.from, shift * term.value);
     }
   }
+}
+
+ComplexMatrix Symmetry::moveOrbitals(Move move, const Vec3& to,
+                                     const ComplexMatrix& orbitals) const {
+  ComplexMatrix moved(orbitals.rows, orbitals.columns);
+  forEachEntry(move.operation, to, [&](int image, int row, Complex factor) {
+    for (size_t column = 0; column < orbitals.columns; ++column) {
+      const Complex value = orbitals(row, column);
+      moved(image, column) += factor * (move.conjugate ? std::conj(value) : value);
+    }
+  });
   return moved;
 }
 
-// U M U† is U (U M)† for a Hermitian M.
-ComplexMatrix Symmetry::moveMatrix(Move move, const Vec3& to, const ComplexMatrix& matrix) const {
-  ComplexMatrix half = moveOrbitals(move, to, matrix);
-  for (size_t i = 0; i < half.rows; ++i) {
-    for (size_t j = 0; j <= i; ++j) {
-      const Complex lower = half(i, j), upper = half(j, i);
-      half(i, j) = std::conj(upper);
-      half(j, i) = std::conj(lower);
-    }
+// U M U† is (M U†)† U† for a Hermitian M, and a product from the right stays within each row.
+DealtMatrix Symmetry::moveMatrix(Move move, const Vec3& to, DealtMatrix matrix,
+                                 const DealtAlgebra& algebra) const {
+  if (move.conjugate) {
+    for (Complex& value : matrix.own.values) value = std::conj(value);
   }
-  return moveOrbitals({move.operation, false}, to, half);
+  if (move.operation == 0) return matrix;
+  std::vector<std::tuple<int, int, Complex>> entries;
+  forEachEntry(move.operation, to, [&](int image, int column, Complex factor) {
+    entries.emplace_back(image, column, std::conj(factor));
+  });
+  const auto turned = [&](DealtMatrix given) {
+    std::vector<Complex> out(given.own.columns);
+    for (size_t row = 0; row < given.own.rows; ++row) {
+      std::ranges::fill(out, 0);
+      for (const auto& [image, column, factor] : entries) out[image] += factor * given.own(row, column);
+      std::ranges::copy(out, &given.own(row, 0));
+    }
+    return given;
+  };
+  return turned(algebra.adjoint(turned(std::move(matrix))));
 }
 
-ComplexMatrix Symmetry::symmetrise(ComplexMatrix matrix, const Vec3& k, bool timeReversal) const {
-  std::vector<Move> translations;
-  for (int operation = 0; operation < std::ssize(operations); ++operation) {
-    if (rotationIndex_[operation] == 0) translations.push_back({operation, false});
-  }
-  for (const auto& moves : {translations, rotationsBetween(k, k, timeReversal)}) {
-    if (moves.size() == 1) continue;
-    ComplexMatrix mean(matrix.rows, matrix.columns);
-    for (const Move move : moves) {
-      const ComplexMatrix moved = moveMatrix(move, k, matrix);
-      for (size_t i = 0; i < mean.values.size(); ++i) {
-        mean.values[i] += moved.values[i] / static_cast<double>(moves.size());
-      }
+DealtMatrix Symmetry::symmetrise(DealtMatrix matrix, const Vec3& k, bool timeReversal,
+                                 const DealtAlgebra& algebra) const {
+  const auto averageOver = [&](const CosetChain& chain, auto moveOf) {
+    for (const auto& cosets : chain) {
+      DealtMatrix sum = matrix;
+      for (const int one : cosets) sum.add(1, moveMatrix(moveOf(one), k, matrix, algebra));
+      sum.scale(1.0 / (cosets.size() + 1));
+      matrix = std::move(sum);
     }
-    matrix = std::move(mean);
+  };
+  averageOver(translationChain_, [&](int one) { return Move{translations_[one], false}; });
+  const auto moves = rotationsBetween(k, k, timeReversal);
+  std::vector<int> places(2 * harmonics_.size());
+  for (int at = 0; at < std::ssize(moves); ++at) {
+    places[2 * rotationIndex_[moves[at].operation] + moves[at].conjugate] = at;
   }
+  const auto product = [&](int second, int first) {
+    const Move a = moves[second], b = moves[first];
+    const int rotation =
+        rotationProducts_[rotationIndex_[a.operation] * rotationCount() + rotationIndex_[b.operation]];
+    return places[2 * rotation + (a.conjugate != b.conjugate)];
+  };
+  averageOver(cosetChain(moves.size(), product), [&](int one) { return moves[one]; });
   return matrix;
 }
 

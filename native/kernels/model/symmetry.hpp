@@ -7,7 +7,8 @@
 #include <span>
 #include <vector>
 
-#include "kernels/math/algebra.hpp"
+#include "kernels/math/cosets.hpp"
+#include "kernels/math/dealt.hpp"
 #include "kernels/math/harmonics.hpp"
 #include "kernels/model/pair_list.hpp"
 
@@ -81,20 +82,26 @@ class Symmetry {
 
   // Orbitals (columns) or a Hermitian matrix at the wave vector `to` that the move leads to.
   ComplexMatrix moveOrbitals(Move move, const Vec3& to, const ComplexMatrix& orbitals) const;
-  ComplexMatrix moveMatrix(Move move, const Vec3& to, const ComplexMatrix& matrix) const;
+  DealtMatrix moveMatrix(Move move, const Vec3& to, DealtMatrix matrix, const DealtAlgebra& algebra = {}) const;
 
   // Averages a Hermitian matrix at k over the moves that keep k.
-  ComplexMatrix symmetrise(ComplexMatrix matrix, const Vec3& k, bool timeReversal) const;
+  DealtMatrix symmetrise(DealtMatrix matrix, const Vec3& k, bool timeReversal, const DealtAlgebra& algebra = {}) const;
 
  private:
   std::vector<Move> rotationsBetween(const Vec3& from, const Vec3& to, bool timeReversal) const;
   int shellImage(int operation, int shell) const;
+  template <class Use>
+  void forEachEntry(int operation, const Vec3& to, Use use) const;
+  void findProducts();
 
   const Basis& basis_;
   const PairList& pairs_;
   std::vector<int> rotationIndex_, inverses_;
   std::vector<int> firstWithRotation_;
   std::vector<HarmonicRotation> harmonics_;
+  std::vector<int> rotationProducts_;  // [second][first]
+  std::vector<int> translations_;      // the operations without a rotation
+  CosetChain translationChain_;
 };
 
 }  // namespace blochwork

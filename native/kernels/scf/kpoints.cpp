@@ -21,44 +21,30 @@ void forEachColumn(const System& system, Visit visit) {
   }
 }
 
-void packInto(std::vector<double>& all, size_t point, const ComplexMatrix& matrix) {
-  std::ranges::copy(pack(matrix), all.begin() + point * matrix.values.size());
+void packInto(std::vector<double>& all, size_t point, const DealtMatrix& matrix) {
+  std::ranges::copy(pack(matrix.own), all.begin() + point * matrix.own.values.size());
 }
 
-// a + sign a†.
-ComplexMatrix withAdjoint(const ComplexMatrix& a, double sign) {
-  ComplexMatrix sum(a.rows, a.rows);
-  for (size_t i = 0; i < a.rows; ++i) {
-    for (size_t j = 0; j < a.rows; ++j) sum(i, j) = a(i, j) + sign * std::conj(a(j, i));
+// The orbitals that this worker has, from their adjoint.
+void writeAdjoint(const DealtMatrix& adjoint, double* out) {
+  for (const Complex value : adjoint.own.values) {
+    *out++ = value.real();
+    *out++ = -value.imag();
   }
-  return sum;
 }
 
-ComplexMatrix times(const ComplexMatrix& a, const ComplexMatrix& b) {
-  return product(a, Op::plain, b, Op::plain);
-}
-
-ComplexMatrix outer(const ComplexMatrix& a, const ComplexMatrix& b) {
-  return product(a, Op::plain, b, Op::adjoint);
-}
-
-ComplexMatrix inner(const ComplexMatrix& a, const ComplexMatrix& b) {
-  return product(a, Op::adjoint, b, Op::plain);
-}
-
-void addTo(ComplexMatrix& sum, double factor, const ComplexMatrix& part) {
-  for (size_t at = 0; at < sum.values.size(); ++at) sum.values[at] += factor * part.values[at];
-}
-
-// Columns with the same span, in an order of their own. Those that hold next to nothing become
-// zero.
-ComplexMatrix orthonormal(const ComplexMatrix& columns, const ComplexMatrix& overlap) {
+// The adjoint of columns with the same span, in an order of their own. Those that hold next to
+// nothing become zero.
+DealtMatrix orthonormal(const DealtAlgebra& algebra, const DealtMatrix& adjoint,
+                        const DealtMatrix& overlap) {
   constexpr double kEmpty = 1e-12;
-  auto [values, vectors] = diagonalise(inBasis(overlap, columns));
-  for (size_t at = 0; at < values.size(); ++at) {
-    vectors.scaleColumn(at, values[at] > kEmpty ? 1 / std::sqrt(values[at]) : 0);
+  auto [values, turn] = algebra.diagonalise(algebra.outer(algebra.times(adjoint, overlap), adjoint));
+  for (size_t at = 0; at < turn.own.rows; ++at) {
+    const double value = values[turn.dealing.rowAt(at)];
+    const double factor = value > kEmpty ? 1 / std::sqrt(value) : 0;
+    for (Complex& one : std::span(&turn.own(at, 0), turn.own.columns)) one *= factor;
   }
-  return times(columns, vectors);
+  return algebra.times(turn, adjoint);
 }
 
 // Exactly real where k equals -k, so that the orbitals there are real too.
@@ -73,13 +59,17 @@ std::vector<Complex> cellPhases(const System& system, const Vec3& k) {
 
 }  // namespace
 
-ComplexMatrix blochSum(const System& system, std::span<const double> onPairs, const Vec3& k) {
+DealtMatrix blochSum(const System& system, std::span<const double> onPairs, const Vec3& k,
+                     const DealtAlgebra& algebra) {
   const auto phases = cellPhases(system, k);
-  ComplexMatrix half(system.basis.size(), system.basis.size());
+  DealtMatrix matrix = algebra.zeros(system.basis.size(), system.basis.size());
+  const auto places = matrix.dealing.places();
   forEachColumn(system, [&](size_t column, int cell, int mu, int nu) {
-    half(mu, nu) += phases[cell] * onPairs[column];
+    const Complex value = phases[cell] * onPairs[column];
+    if (places[mu] >= 0) matrix.own(places[mu], nu) += value;
+    if (places[nu] >= 0) matrix.own(places[nu], mu) += std::conj(value);
   });
-  return withAdjoint(half, 1);
+  return matrix;
 }
 
 ComplexMatrix orbitalsAt(std::span<const double> orbitals, size_t point, size_t pointCount,
@@ -101,80 +91,97 @@ void writeOrbitals(const ComplexMatrix& columns, double* out) {
   }
 }
 
-KPoints::KPoints(const System& system, std::vector<Vec3> fractional,
-                 std::span<const double> overlap, const Cut& cut, const TeamSolver* team)
+KPoints::KPoints(const System& system, const DealtAlgebra& algebra, std::vector<Vec3> fractional,
+                 std::span<const double> overlap, const Cut& cut)
     : points(std::move(fractional)),
+      rows(algebra.dealing(system.basis.size())),
       dropped(points.size()),
       lowestOverlaps(points.size()),
       system_(system),
       n_(system.basis.size()),
       overlaps_(points.size()) {
-  const auto prepare = [&](size_t k, int) {
+  algebra.forEach(points.size(), [&](size_t k, int) {
     const Meter meter(Kernel::kPoints);
-    auto& [matrix, orthogonaliser, inverseRoot, droppedVectors, allValues] = overlaps_[k];
-    matrix = blochSum(system, overlap, points[k]);
-    const auto [values, vectors] = diagonalise(matrix, team);
+    Overlap& own = overlaps_[k];
+    own.matrix = blochSum(system, overlap, points[k], algebra);
+    auto [values, vectors] = algebra.diagonalise(own.matrix);
+    vectors = algebra.adjoint(vectors);
     lowestOverlaps[k] = values.front();
     dropped[k] = cut.dropped(values, k);
-    const ComplexMatrix kept = vectors.columnRange(dropped[k], n_);
-    droppedVectors = vectors.columnRange(0, dropped[k]);
-    allValues = values;
-    orthogonaliser = kept;
-    for (size_t column = 0; column < kept.columns; ++column) {
-      orthogonaliser.scaleColumn(column, 1 / std::sqrt(values[dropped[k] + column]));
+    own.droppedVectors = {rows, vectors.own.columnRange(0, dropped[k])};
+    vectors.own = vectors.own.columnRange(dropped[k], n_);
+    DealtMatrix scaled = vectors;
+    for (size_t column = 0; column < scaled.own.columns; ++column) {
+      scaled.own.scaleColumn(column, 1 / std::sqrt(values[dropped[k] + column]));
     }
-    inverseRoot = outer(orthogonaliser, kept);
-  };
-  parallelFor(points.size(), prepare, team != nullptr);
+    own.inverseRoot = algebra.outer(scaled, vectors);
+    own.kept = algebra.adjoint(scaled, 1);
+    own.values = std::move(values);
+  });
 }
 
-KPoints::Fock KPoints::assemble(std::span<const double> onPairs, std::span<const double> atPoints,
-                                std::span<const double> orbitals) const {
-  const size_t size = n_ * n_;
+DealtMatrix KPoints::adjointAt(const DealtAlgebra& algebra, const Orbitals& orbitals,
+                               size_t k) const {
+  DealtMatrix adjoint = algebra.zeros(orbitals.count, n_, 1);
+  const double* in = orbitals.own.data() + 2 * k * adjoint.own.values.size();
+  for (Complex& value : adjoint.own.values) {
+    value = {in[0], -in[1]};
+    in += 2;
+  }
+  return adjoint;
+}
+
+KPoints::Fock KPoints::assemble(const DealtAlgebra& algebra, std::span<const double> onPairs,
+                                std::span<const double> atPoints, const Orbitals& orbitals) const {
+  const size_t size = ownSize();
   Fock fock{std::vector<double>(points.size() * size), std::vector<double>(points.size() * size)};
-  parallelFor(points.size(), [&](size_t k, int) {
+  algebra.forEach(points.size(), [&](size_t k, int) {
     const Meter meter(Kernel::kPoints);
-    packInto(fock.matrices, k, blochSum(system_, onPairs, points[k]));
-    const auto packed = std::span(fock.matrices).subspan(k * size, size);
-    if (!atPoints.empty()) addScaled(packed.data(), 1, &atPoints[k * size], size);
-    const ComplexMatrix c = orbitalsAt(orbitals, k, points.size(), n_);
-    const Overlap& overlap = overlaps_[k];
-    const auto left = times(overlap.inverseRoot, times(unpackHermitian(packed, n_), c));
-    const auto right = times(overlap.inverseRoot, times(overlap.matrix, c));
-    packInto(fock.errors, k, withAdjoint(outer(left, right), -1));
+    packInto(fock.matrices, k, blochSum(system_, onPairs, points[k], algebra));
+    if (!atPoints.empty()) addScaled(&fock.matrices[k * size], 1, &atPoints[k * size], size);
+    const DealtMatrix c = adjointAt(algebra, orbitals, k);
+    const auto felt = [&](const DealtMatrix& matrix) {
+      return algebra.times(overlaps_[k].inverseRoot, algebra.outer(matrix, c));
+    };
+    const auto left = felt(algebra.unpack(ownAt(fock.matrices, k), n_));
+    const auto right = felt(overlaps_[k].matrix);
+    packInto(fock.errors, k, algebra.withAdjoint(algebra.outer(left, right), -1));
   });
   return fock;
 }
 
-KPoints::Bands KPoints::solve(std::span<const double> fock, const TeamSolver* team) const {
+KPoints::Bands KPoints::solve(const DealtAlgebra& algebra, std::span<const double> fock) const {
+  const size_t size = 2 * n_ * algebra.dealing(n_, 1).ownRows();
   Bands bands{std::vector<double>(points.size() * n_, std::numeric_limits<double>::infinity()),
-              std::vector<double>(points.size() * n_ * n_ * 2)};
-  const auto solveAt = [&](size_t k, int) {
+              std::vector<double>(points.size() * size)};
+  algebra.forEach(points.size(), [&](size_t k, int) {
     const Meter meter(Kernel::kPoints);
-    const ComplexMatrix& basis = overlaps_[k].orthogonaliser;
-    const auto [values, vectors] = diagonalise(
-        inBasis(unpackHermitian(fock.subspan(k * n_ * n_, n_ * n_), n_, planesAt(points[k]) == 1),
-                basis),
-        team);
+    const DealtMatrix& kept = overlaps_[k].kept;
+    DealtMatrix matrix = algebra.unpack(ownAt(fock, k), n_, planesAt(points[k]) == 1);
+    matrix = algebra.times(kept, matrix);
+    matrix = algebra.outer(matrix, kept);
+    const auto [values, turn] = algebra.diagonalise(std::move(matrix));
     std::ranges::copy(values, &bands.levels[k * n_]);
-    writeOrbitals(times(basis, vectors), bands.orbitals.data() + k * n_ * n_ * 2);
-  };
-  parallelFor(points.size(), solveAt, team != nullptr);
+    writeAdjoint(algebra.times(turn, kept), bands.orbitals.data() + k * size);
+  });
   return bands;
 }
 
 template <class MatrixAt>
-KPoints::Density KPoints::asDensity(std::span<const double> weights, MatrixAt matrixAt) const {
-  std::vector<double> matrices(points.size() * n_ * n_);
+KPoints::Density KPoints::asDensity(const DealtAlgebra& algebra, std::span<const double> weights,
+                                    MatrixAt matrixAt) const {
+  std::vector<double> matrices(points.size() * ownSize());
+  const auto places = rows.places();
   ThreadSums sums(system_.pairs.columnCount);
-  parallelFor(points.size(), [&](size_t k, int thread) {
+  algebra.forEach(points.size(), [&](size_t k, int thread) {
     const Meter meter(Kernel::kPoints);
-    const ComplexMatrix matrix = matrixAt(k);
+    const DealtMatrix matrix = matrixAt(k);
     packInto(matrices, k, matrix);
     const auto phases = cellPhases(system_, points[k]);
     double* sum = sums.of(thread);
     forEachColumn(system_, [&](size_t column, int cell, int mu, int nu) {
-      sum[column] += 2 * weights[k] * (phases[cell] * std::conj(matrix(mu, nu))).real();
+      if (places[mu] < 0) return;
+      sum[column] += 2 * weights[k] * (phases[cell] * std::conj(matrix.own(places[mu], nu))).real();
     });
   });
   Density result{sums.total(), std::move(matrices)};
@@ -182,11 +189,11 @@ KPoints::Density KPoints::asDensity(std::span<const double> weights, MatrixAt ma
   return result;
 }
 
-KPoints::Density KPoints::density(std::span<const double> orbitals,
+KPoints::Density KPoints::density(const DealtAlgebra& algebra, const Orbitals& orbitals,
                                   std::span<const double> weights) const {
-  return asDensity(weights, [&](size_t k) {
-    const ComplexMatrix c = orbitalsAt(orbitals, k, points.size(), n_);
-    return outer(c, c);
+  return asDensity(algebra, weights, [&](size_t k) {
+    const DealtMatrix c = adjointAt(algebra, orbitals, k);
+    return algebra.times(algebra.adjoint(c), c);
   });
 }
 
@@ -194,56 +201,59 @@ KPoints::Density KPoints::density(std::span<const double> orbitals,
 // are dropped as eigenvectors u_d of the overlap, and those turn into the kept ones u_k as the
 // atoms move. The energy is not stationary that way, which adds 2 sum u_d u_k† (u_d† F D u_k) /
 // (s_d - s_k).
-KPoints::Density KPoints::weigh(std::span<const double> potential, std::span<const double> orbitals,
-                                std::span<const double> weights) const {
-  return asDensity(weights, [&](size_t k) {
-    const auto& [overlap, kept, inverseRoot, droppedVectors, values] = overlaps_[k];
-    const ComplexMatrix c = orbitalsAt(orbitals, k, points.size(), n_);
-    const auto fc = times(unpackHermitian(potential.subspan(k * n_ * n_, n_ * n_), n_), c);
-    const ComplexMatrix unit = orthonormal(c, overlap);
-    ComplexMatrix half = outer(times(unit, inner(unit, fc)), c);
-    // The kept vectors are scaled by s^(-1/2).
-    ComplexMatrix turned = outer(inner(droppedVectors, fc),
-                                 dropped[k] > 0 ? inner(kept, c) : ComplexMatrix(0, c.columns));
-    for (size_t at = 0; at < turned.values.size(); ++at) {
-      const double own = values[dropped[k] + at % turned.columns];
-      turned.values[at] *= 2 * own / (values[at / turned.columns] - own);
+KPoints::Density KPoints::weigh(const DealtAlgebra& algebra, std::span<const double> potential,
+                                const Orbitals& orbitals, std::span<const double> weights) const {
+  return asDensity(algebra, weights, [&](size_t k) {
+    const auto& [overlap, inverseRoot, kept, droppedVectors, values] = overlaps_[k];
+    const DealtMatrix c = adjointAt(algebra, orbitals, k);
+    const auto fc = algebra.outer(algebra.unpack(ownAt(potential, k), n_), c);
+    const DealtMatrix unit = orthonormal(algebra, c, overlap);
+    DealtMatrix half = algebra.times(algebra.times(algebra.adjoint(unit), algebra.times(unit, fc)), c);
+    if (dropped[k] > 0) {
+      const auto left = algebra.inner(droppedVectors, fc);
+      // The kept vectors are scaled by s^(-1/2).
+      DealtMatrix turned = algebra.outer(left, algebra.outer(kept, c));
+      for (size_t at = 0; at < turned.own.values.size(); ++at) {
+        const double own = values[dropped[k] + at % turned.own.columns];
+        turned.own.values[at] *= 2 * own / (values[turned.dealing.rowAt(at / turned.own.columns)] - own);
+      }
+      half.add(1, algebra.times(droppedVectors, algebra.times(turned, kept)));
     }
-    if (dropped[k] > 0) addTo(half, 1, times(droppedVectors, outer(turned, kept)));
-    for (Complex& value : half.values) value /= 2;
-    return withAdjoint(half, 1);
+    half.scale(0.5);
+    return algebra.withAdjoint(std::move(half), 1);
   });
 }
 
-std::vector<double> KPoints::carry(std::span<const std::span<const double>> earlier,
+std::vector<double> KPoints::carry(const DealtAlgebra& algebra, std::span<const Orbitals> earlier,
                                    std::span<const double> factors) const {
-  std::vector<double> carried(earlier[0].size());
-  parallelFor(points.size(), [&](size_t k, int) {
+  std::vector<double> carried(earlier[0].own.size());
+  algebra.forEach(points.size(), [&](size_t k, int) {
     const Meter meter(Kernel::kPoints);
     const Overlap& overlap = overlaps_[k];
     const auto orbitalsOf = [&](size_t at) {
-      ComplexMatrix c = orbitalsAt(earlier[at], k, points.size(), n_);
-      if (planesAt(points[k]) == 1) std::ranges::for_each(c.values, [](Complex& z) { z.imag(0); });
+      DealtMatrix c = adjointAt(algebra, earlier[at], k);
+      if (planesAt(points[k]) == 1) std::ranges::for_each(c.own.values, [](Complex& z) { z.imag(0); });
       return c;
     };
-    const auto nearest = times(overlap.matrix, orbitalsOf(0));
-    ComplexMatrix sum(n_, nearest.columns);
+    const auto nearest = algebra.times(orbitalsOf(0), overlap.matrix);
+    DealtMatrix sum = algebra.zeros(earlier[0].count, n_, 1);
     for (size_t at = 0; at < earlier.size(); ++at) {
-      const ComplexMatrix c = orbitalsOf(at);
-      addTo(sum, factors[at], times(c, inner(c, nearest)));
+      const DealtMatrix c = orbitalsOf(at);
+      sum.add(factors[at], algebra.times(algebra.outer(nearest, c), c));
     }
-    addTo(sum, -1, times(overlap.droppedVectors, inner(overlap.droppedVectors, sum)));
-    writeOrbitals(orthonormal(sum, overlap.matrix), carried.data() + 2 * k * sum.values.size());
+    sum.add(-1, algebra.outer(algebra.times(sum, overlap.droppedVectors), overlap.droppedVectors));
+    writeAdjoint(orthonormal(algebra, sum, overlap.matrix),
+                 carried.data() + 2 * k * sum.own.values.size());
   });
   return carried;
 }
 
-std::vector<double> KPoints::project(std::span<const double> orbitals) const {
-  std::vector<double> matrices(points.size() * n_ * n_);
-  parallelFor(points.size(), [&](size_t k, int) {
+std::vector<double> KPoints::project(const DealtAlgebra& algebra, const Orbitals& orbitals) const {
+  std::vector<double> matrices(points.size() * ownSize());
+  algebra.forEach(points.size(), [&](size_t k, int) {
     const Meter meter(Kernel::kPoints);
-    const auto overlapped = times(overlaps_[k].matrix, orbitalsAt(orbitals, k, points.size(), n_));
-    packInto(matrices, k, outer(overlapped, overlapped));
+    const auto overlapped = algebra.outer(overlaps_[k].matrix, adjointAt(algebra, orbitals, k));
+    packInto(matrices, k, algebra.outer(overlapped, overlapped));
   });
   return matrices;
 }

@@ -17,7 +17,7 @@ Hypercontraction::Filled Hypercontraction::filledOf(std::span<const ComplexMatri
     doubled = doubled || (ofK.modes[at].planes == 1 && !isReal(moved[at]));
   }
   const size_t columns = (1 + doubled) * count;
-  Filled filled{{ofK.layers(), n, columns}, {ofK.layers(), points_.size(), columns}};
+  Filled filled{{ofK.layers(), n, columns}, {ofK.layers(), x_.rows, columns}};
   parallelFor(moved.size(), [&](size_t at, int) {
     const Mode& mode = ofK.modes[at];
     const Planar c = filled.coefficients.at(mode);
@@ -27,7 +27,7 @@ Hypercontraction::Filled Hypercontraction::filledOf(std::span<const ComplexMatri
       c.re[place] = moved[at].values[entry].real();
       if (imaginary != nullptr) imaginary[place] = moved[at].values[entry].imag();
     }
-    multiply(Op::plain, Op::plain, points_.size(), columns, n, 1, points_.x.at(mode), c, 0,
+    multiply(Op::plain, Op::plain, x_.rows, columns, n, 1, x_.at(mode), c, 0,
              filled.values.at(mode));
   });
   return filled;
@@ -45,6 +45,7 @@ void Hypercontraction::addSquares(const Peers& peers, std::span<const Filled> sp
   const Spectrum &ofK = points_.ofK, &ofQ = points_.ofQ;
   std::mutex lock;
   std::vector<ByPoints> rooms(products.size()), parts(products.size());
+  std::vector<Stack> valueRooms(spins.size());
   for (const RowBlock& run : points_.blocks.runs) {
     std::vector<std::pair<const ByPoints*, const ByPoints*>> ofRun;  // in and out
     for (size_t at = 0; at < products.size(); ++at) {
@@ -53,15 +54,18 @@ void Hypercontraction::addSquares(const Peers& peers, std::span<const Filled> sp
       ofRun.push_back(
           {&passedRows(points_, peers, run, in, rooms[at]), peers.isAlone() ? &out : &parts[at]});
     }
-    parallelFor(panels_.size(), [&](size_t index, int) {
-      const Panel& rows = panels_[index];
-      if (rows.end <= run.first) return;
-      Stack squares(ofK.size(), rows.size(), std::min(rows.end, run.end) - run.first);
-      for (const Filled& spin : spins) {
-        const Stack own = squared(ofK, productPanel(ofK, spin.values, spin.values, rows, run));
+    std::vector<const Stack*> values;
+    for (size_t at = 0; at < spins.size(); ++at) {
+      values.push_back(&passedRows(ofK, peers, run, spins[at].values, valueRooms[at]));
+    }
+    forEachTile(ofK, panels_, run, [&](const PanelTile& tile) {
+      const Panel& rows = tile.rows;
+      Stack squares(ofK.size(), rows.size(), tile.columns());
+      for (size_t at = 0; at < spins.size(); ++at) {
+        const Stack own = squared(ofK, productTile(ofK, spins[at].values, *values[at], tile));
         addScaled(squares.values.data(), 1, own.values.data(), own.values.size());
       }
-      if (rows.end <= run.end) halveDiagonal(squares);
+      if (tile.hasDiagonal()) halveDiagonal(squares);
       ofQ.toModes(squares);
       for (size_t at = 0; at < products.size(); ++at) {
         const auto& [weight, in, out] = products[at];
@@ -85,41 +89,82 @@ double Hypercontraction::probedEnergy(const Peers& peers, const SpinOrbitals& or
   return dotOf(probes_.values.data(), felt.values.data(), felt.values.size());
 }
 
+// Of (z o pi)^k, by mode.
+Stack Hypercontraction::feltTile(const Stack& values, const Stack& ofRun, const PanelTile& tile) const {
+  if (isUsedUp_) throw std::logic_error("the slopes have used up z");
+  Stack felt = productTile(points_.ofK, values, ofRun, tile);
+  multiplyBy(felt, z_[tile.panel], tile.first);
+  points_.ofK.toModes(felt);
+  return felt;
+}
+
+// Some rows of x† half, over the own points.
+ComplexMatrix Hypercontraction::transposedTimes(const Stack& half, const Mode& mode,
+                                                const Dealing& rows) const {
+  const Mode alone{{}, 0, 0, mode.planes};
+  const size_t count = rows.ownRows();
+  Stack taken;
+  if (count < x_.columns) {
+    taken = Stack(mode.planes, x_.rows, count);
+    const auto places = rows.places();
+    for (size_t line = 0; line < mode.planes * x_.rows; ++line) {
+      const double* in = x_.layer(mode.firstPlane) + line * x_.columns;
+      for (size_t mu = 0; mu < x_.columns; ++mu) {
+        if (places[mu] >= 0) taken.values[line * count + places[mu]] = in[mu];
+      }
+    }
+  }
+  const Stack planes(mode.planes, count, half.columns);
+  multiply(Op::adjoint, Op::plain, count, half.columns, x_.rows, 1,
+           count < x_.columns ? taken.at(alone) : x_.at(mode), half.at(mode), 0, planes.at(alone));
+  ComplexMatrix matrix(count, half.columns);
+  for (size_t at = 0; at < matrix.values.size(); ++at) {
+    matrix.values[at] = {planes.values[at], mode.planes == 2 ? planes.layer(1)[at] : 0};
+  }
+  return matrix;
+}
+
 // Neither the points nor the transfers have the crystal's symmetry, so K is averaged over the
 // group.
-std::vector<double> Hypercontraction::exchange(std::span<const ComplexMatrix> orbitals) const {
+std::vector<double> Hypercontraction::exchange(const Peers& peers,
+                                               std::span<const ComplexMatrix> orbitals,
+                                               bool byRows) const {
   const Mesh& mesh = points_.mesh;
+  const Spectrum& ofK = points_.ofK;
   const Symmetry& symmetry = points_.system.symmetry;
-  const size_t n = points_.system.basis.size();
-  const Stack half(points_.ofK.layers(), points_.blocks.ownRows, n);
-  forEachFelt(filledOf(orbitals), [&](const Panel& rows, const Mode& mode, const Stack& felt) {
-    addPanelProduct(felt, mode, 1, n, {points_.x.at(mode), half.at(mode).from(rows.place)});
-  });
-  std::vector<double> packed(mesh.irreducible.size() * n * n);
-  parallelFor(mesh.irreducible.size(), [&](size_t star, int) {
+  const size_t n = x_.columns;
+  const Stack half(ofK.layers(), x_.rows, n);
+  {
+    const Stack values = filledOf(orbitals).values;
+    Stack valueRoom, xRoom;
+    for (const RowBlock& run : points_.blocks.runs) {
+      const Stack& ofRun = passedRows(ofK, peers, run, values, valueRoom);
+      const Stack& x = passedRows(ofK, peers, run, x_, xRoom);
+      forEachTile(ofK, panels_, run, [&](const PanelTile& tile) {
+        const Stack felt = feltTile(values, ofRun, tile);
+        for (const Mode& mode : ofK.modes) {
+          addPanelProduct(felt, mode, 1, n, {x.at(mode), half.at(mode).from(tile.rows.place)});
+        }
+      });
+    }
+  }
+  const DealtAlgebra algebra(byRows ? peers : Peers());
+  const size_t size = algebra.dealing(n).ownRows() * n;
+  std::vector<double> packed(mesh.irreducible.size() * size);
+  algebra.forEach(mesh.irreducible.size(), [&](size_t star, int) {
     const Meter meter(Kernel::kPoints);
     const Vec3& k = mesh.points[mesh.irreducible[star]];
-    const double size = points_.ofK.parts * std::ranges::count(mesh.irreducibleOf, star);
-    ComplexMatrix sum(n, n), own(n, n);
-    for (const Mode& mode : points_.ofK.modes) {
+    const double count = ofK.parts * std::ranges::count(mesh.irreducibleOf, star);
+    DealtMatrix sum = algebra.zeros(n, n);
+    for (const Mode& mode : ofK.modes) {
       if (mesh.irreducibleOf[mode.point] != static_cast<int>(star)) continue;
-      Buffer planes(2 * n * n);
-      for (const RowBlock& run : points_.blocks.runs) {
-        if (run.owner != points_.share.index) continue;
-        multiply(Op::adjoint, Op::plain, n, n, run.size(), mode.planes / size,
-                 points_.x.at(mode).from(run.first), half.at(mode).from(run.place), 1,
-                 {planes.data(), mode.planes == 2 ? &planes[n * n] : nullptr, n});
-      }
-      for (size_t at = 0; at < n * n; ++at) {
-        const size_t across = at % n * n + at / n;
-        own.values[at] = {planes[at] + planes[across], planes[n * n + at] - planes[n * n + across]};
-      }
-      const auto moved =
-          symmetry.moveMatrix(symmetry.firstMoveBetween(mode.k, k, mesh.timeReversal), k, own);
-      for (size_t at = 0; at < n * n; ++at) sum.values[at] += moved.values[at];
+      const auto partOf = [&](const Dealing& rows) { return transposedTimes(half, mode, rows); };
+      sum.add(mode.planes / count,
+              symmetry.moveMatrix(symmetry.firstMoveBetween(mode.k, k, mesh.timeReversal), k,
+                                  algebra.withAdjoint(algebra.sum(n, partOf), 1), algebra));
     }
-    std::ranges::copy(pack(symmetry.symmetrise(std::move(sum), k, mesh.timeReversal)),
-                      &packed[star * n * n]);
+    std::ranges::copy(pack(symmetry.symmetrise(std::move(sum), k, mesh.timeReversal, algebra).own),
+                      packed.begin() + star * size);
   });
   return packed;
 }

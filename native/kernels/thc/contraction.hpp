@@ -5,11 +5,12 @@
 //   pi = x D x†,   K^k = x† (z o pi)^k x,
 //
 // where o is the elementwise product over the cells, and E is that of point_products.hpp. Each
-// worker has its own points' rows of E, G, A and z. What it gives is its part of a sum.
+// worker has its own points' rows of x, E, G, A and z. What it gives is its part of a sum.
 #pragma once
 
 #include "kernels/integrals/range_split.hpp"
 #include "kernels/math/cholesky.hpp"
+#include "kernels/math/dealt.hpp"
 #include "kernels/thc/by_points.hpp"
 #include "kernels/thc/panels.hpp"
 
@@ -41,8 +42,9 @@ class Hypercontraction {
   // With G = L L†, that is its diagonal element of L† z |pi|^2 L^-†.
   double probedEnergy(const Peers& peers, const SpinOrbitals& orbitals) const;
 
-  // Packed, at the irreducible points, and without the Madelung term.
-  std::vector<double> exchange(std::span<const ComplexMatrix> orbitals) const;
+  // Packed, at the irreducible points, and without the Madelung term. With `byRows` it is not a
+  // part of the sum, but this worker's rows of the whole.
+  std::vector<double> exchange(const Peers& peers, std::span<const ComplexMatrix> orbitals, bool byRows) const;
 
   // For the energy factor sum_spin sum_k w_k tr(D K). Adds the slopes at a fixed E, and leaves the
   // derivatives by E in the kernels. That uses up z.
@@ -64,8 +66,9 @@ class Hypercontraction {
   };
   void addOuter(const Peers& peers, const Outer& outer, std::span<Stack> sums) const;
   void fillZ(const Peers& peers);
-  template <class Use>
-  void forEachFelt(const Filled& filled, Use use) const;
+  Stack feltTile(const Stack& values, const Stack& ofRun, const PanelTile& tile) const;
+  ComplexMatrix transposedTimes(const Stack& half, const Mode& mode, const Dealing& rows) const;
+  void addOrbitalTerm(const Peers& peers, const Filled& filled, double factor, Stack& byValues) const;
   struct Squaring {
     double weight;
     const ByPoints& in;
@@ -80,28 +83,16 @@ class Hypercontraction {
   std::span<FittedKernel> kernels_;
   double gramRidge_;
   std::vector<Panel> panels_;
+  Stack x_;  // by mode of k
   ByPoints probes_, duals_;                     // their columns of z L and of L^-†
   std::vector<Stack> z_;                        // over the cells, with the diagonal halved
   std::vector<std::vector<Cholesky>> metrics_;  // by kernel and mode
   bool isUsedUp_ = false;
 };
 
-// The filled orbitals by mode of k: their coefficients, and their values at the points.
+// The filled orbitals by mode of k: their coefficients, and their values at the own points.
 struct Hypercontraction::Filled {
   Stack coefficients, values;
 };
-
-// Calls use(panel, mode, the panel of (z o pi)^k), from any thread.
-template <class Use>
-void Hypercontraction::forEachFelt(const Filled& filled, Use use) const {
-  if (isUsedUp_) throw std::logic_error("the slopes have used up z");
-  const Spectrum& ofK = points_.ofK;
-  parallelFor(panels_.size(), [&](size_t at, int) {
-    Stack felt = productPanel(ofK, filled.values, filled.values, panels_[at]);
-    multiplyBy(felt, z_[at]);
-    ofK.toModes(felt);
-    for (const Mode& mode : ofK.modes) use(panels_[at], mode, felt);
-  });
-}
 
 }  // namespace blochwork

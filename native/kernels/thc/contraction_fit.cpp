@@ -18,25 +18,31 @@ std::vector<Cholesky> Hypercontraction::gramFactors(const Peers& peers) const {
   for (const Mode& mode : modes) {
     factors.emplace_back(RowBlocks(points_.size(), mode.planes, points_.share));
   }
-  const Stack y = points_.y();
-  parallelFor(panels_.size(), [&](size_t index, int) {
-    const Panel& rows = panels_[index];
-    Stack panel = squared(points_.ofK, productPanel(points_.ofK, y, points_.x, rows));
-    points_.ofQ.toModes(panel);
-    for (size_t place = 0; place < modes.size(); ++place) {
-      const size_t planes = modes[place].planes;
-      for (size_t row = planes * rows.first; row < planes * rows.end; ++row) {
-        const Planar in = panel.at(modes[place]).from(row / planes - rows.first);
-        double* out = factors[place].row(row);
-        if (planes == 1) std::copy_n(in.re, row + 1, out);
-        for (size_t at = 0; at <= row && planes == 2; ++at) {
-          const double turn = row % 2 == 0 ? -1 : 1;
-          out[at] = at % 2 == row % 2 ? in.re[at / 2] : turn * in.im[at / 2];
-        }
-        out[row] *= 1 + gramRidge_;
+  const auto store = [&](const PanelTile& tile, const Stack& values, size_t place) {
+    const size_t planes = modes[place].planes, first = planes * tile.first;
+    for (size_t row = planes * tile.rows.first; row < planes * tile.rows.end; ++row) {
+      const Planar in = values.at(modes[place]).from(row / planes - tile.rows.first);
+      const size_t count = std::min(row + 1, planes * tile.end) - first;
+      double* out = factors[place].row(row) + first;
+      if (planes == 1) std::copy_n(in.re, count, out);
+      for (size_t at = 0; at < count && planes == 2; ++at) {
+        const double turn = row % 2 == 0 ? -1 : 1;
+        out[at] = at % 2 == row % 2 ? in.re[at / 2] : turn * in.im[at / 2];
       }
+      if (tile.hasDiagonal()) out[count - 1] *= 1 + gramRidge_;
     }
-  });
+  };
+  const Spectrum& ofK = points_.ofK;
+  const Stack y = points_.weighted(x_);
+  Stack room;
+  for (const RowBlock& run : points_.blocks.runs) {
+    const Stack& x = passedRows(ofK, peers, run, x_, room);
+    forEachTile(ofK, panels_, run, [&](const PanelTile& tile) {
+      Stack values = squared(ofK, productTile(ofK, y, x, tile));
+      points_.ofQ.toModes(values);
+      for (size_t place = 0; place < modes.size(); ++place) store(tile, values, place);
+    });
+  }
   forEachTogether(peers, factors.size(), [&](size_t at) {
     factors[at].factor(peers, "The overlap of the products at the THC points");
   });
@@ -129,6 +135,7 @@ Hypercontraction::Hypercontraction(const Points& points, const Peers& peers,
       kernels_(kernels),
       gramRidge_(fitting.gramRidge),
       panels_(panelsOf(points.blocks, points.ofQ.size())),
+      x_(points.ownValues()),
       probes_(ownZeros(points, fitting.probes.size())),
       duals_(probes_) {
   const ByPoints columns =

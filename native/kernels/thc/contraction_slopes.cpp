@@ -81,45 +81,66 @@ void Hypercontraction::addGramTerm(const Peers& peers, std::span<const ByPoints>
     addOuter(peers, {weights[at], 0, kernels_[at].values, factorAt}, byGram);
     kernels_[at].values = {};
   }
-  const Stack y = points_.y();
-  std::mutex lock;
   parallelFor(panels_.size(), [&](size_t at, int) {
     const Panel& rows = panels_[at];
-    Stack panel = std::move(byGram[at]);
     for (const Transfer& mode : points_.transfers) {
       for (size_t g = rows.first; g < rows.end; ++g)
-        *panel.at(mode).from(g - rows.first, g).re *= 1 + gramRidge_;
+        *byGram[at].at(mode).from(g - rows.first, g).re *= 1 + gramRidge_;
     }
-    ofQ.toCells(panel);
-    halveDiagonal(panel);
-    Stack t = productPanel(ofK, y, points_.x, rows);
-    multiplyBy(t, panel);
-    ofK.toModes(t);
-    for (const Mode& mode : ofK.modes) {
-      addBothProducts(t, mode, 4, byValues.columns, {y.at(mode), byValues.at(mode)}, lock);
-    }
+    ofQ.toCells(byGram[at]);
+    halveDiagonal(byGram[at]);
   });
+  const Stack y = points_.weighted(x_);
+  std::mutex lock;
+  Stack room;
+  for (const RowBlock& run : points_.blocks.runs) {
+    const Stack& yOfRun = passedRows(ofK, peers, run, y, room);
+    addToOwner(ofK, peers, run, byValues, [&](const Stack& ofRun) {
+      forEachTile(ofK, panels_, run, [&](const PanelTile& tile) {
+        Stack t = productTile(ofK, x_, yOfRun, tile);
+        multiplyBy(t, byGram[tile.panel], tile.first);
+        ofK.toModes(t);
+        for (const Mode& mode : ofK.modes) {
+          addBothProducts(t, mode, 4, y.columns, {yOfRun.at(mode), byValues.at(mode).from(tile.rows.place)},
+                          {y.at(mode).from(tile.rows.place), ofRun.at(mode)}, lock);
+        }
+      });
+    });
+  }
+}
+
+void Hypercontraction::addOrbitalTerm(const Peers& peers, const Filled& filled, double factor,
+                                      Stack& byValues) const {
+  const Spectrum& ofK = points_.ofK;
+  const Stack& values = filled.values;
+  Stack sum(ofK.layers(), values.rows, values.columns), room;
+  std::mutex lock;
+  for (const RowBlock& run : points_.blocks.runs) {
+    const Stack& passed = passedRows(ofK, peers, run, values, room);
+    addToOwner(ofK, peers, run, sum, [&](const Stack& ofRun) {
+      forEachTile(ofK, panels_, run, [&](const PanelTile& tile) {
+        const Stack felt = feltTile(values, passed, tile);
+        for (const Mode& mode : ofK.modes) {
+          addBothProducts(felt, mode, 1, values.columns, {passed.at(mode), sum.at(mode).from(tile.rows.place)},
+                          {values.at(mode).from(tile.rows.place), ofRun.at(mode)}, lock);
+        }
+      });
+    });
+  }
+  for (const Mode& mode : ofK.modes) {
+    multiply(Op::plain, Op::adjoint, sum.rows, byValues.columns, sum.columns, 4 * factor, sum.at(mode),
+             filled.coefficients.at(mode), 1, byValues.at(mode));
+  }
 }
 
 void Hypercontraction::addSlopes(const Peers& peers, const SpinOrbitals& orbitals, double factor,
                                  SlopeSums& sums) {
   if (metrics_.size() != kernels_.size()) throw std::logic_error("the metrics were not kept");
   const auto& modes = points_.transfers;
-  const size_t n = points_.system.basis.size(), rows = points_.system.fitting.size();
-  Stack byValues(points_.ofK.layers(), points_.size(), n);
+  const size_t rows = points_.system.fitting.size();
+  Stack byValues(points_.ofK.layers(), x_.rows, x_.columns);
   auto spins = spinsOf(orbitals);
-  for (const Filled& filled : spins) {
-    const Stack& values = filled.values;
-    const Stack sum(points_.ofK.layers(), values.rows, values.columns);
-    std::mutex lock;
-    forEachFelt(filled, [&](const Panel&, const Mode& mode, const Stack& felt) {
-      addBothProducts(felt, mode, 1, values.columns, {values.at(mode), sum.at(mode)}, lock);
-    });
-    for (const Mode& mode : points_.ofK.modes) {
-      multiply(Op::plain, Op::adjoint, points_.size(), n, sum.columns, 4 * factor, sum.at(mode),
-               filled.coefficients.at(mode), 1, byValues.at(mode));
-    }
-  }
+  for (const Filled& filled : spins) addOrbitalTerm(peers, filled, factor, byValues);
   isUsedUp_ = true;
   z_.clear();
   probes_ = {};

@@ -28,23 +28,59 @@ std::vector<Panel> panelsOf(const RowBlocks& blocks, size_t cells) {
   return panels;
 }
 
-Stack productPanel(const Spectrum& spectrum, const Stack& left, const Stack& right,
-                   const Panel& rows, const RowBlock& run) {
-  Stack panel(spectrum.layers(), rows.size(), std::min(rows.end, run.end) - run.first);
-  for (const Mode& mode : spectrum.modes) {
-    const Meter meter(Kernel::pointExchange,
-                      2.0 * mode.planes * mode.planes * panel.rows * panel.columns * left.columns);
-    multiply(Op::plain, Op::adjoint, panel.rows, panel.columns, left.columns, 1,
-             left.at(mode).from(rows.first), right.at(mode).from(run.first), 0, panel.at(mode));
-  }
-  spectrum.toCells(panel);
-  return panel;
+void forEachTile(const Spectrum& spectrum, std::span<const Panel> panels, const RowBlock& run,
+                 const std::function<void(const PanelTile&)>& use) {
+  const size_t count = std::ranges::count_if(panels, [&](const Panel& rows) { return rows.end > run.first; });
+  const auto atPanel = [&](size_t at, int) {
+    use({at, panels[at], run.first, std::min(panels[at].end, run.end)});
+  };
+  // Without a mesh nearly all the work is in BLAS, which can use the threads too.
+  parallelFor(count, atPanel, spectrum.size() == 1 && count < 1u * threadCount());
 }
 
-void multiplyBy(Stack& panel, const Stack& factors) {
-  const size_t size = factors.values.size();
-  for (size_t part = 0; part < panel.values.size(); part += size) {
-    for (size_t at = 0; at < size; ++at) panel.values[part + at] *= factors.values[at];
+const Stack& passedRows(const Spectrum& spectrum, const Peers& peers, const RowBlock& run,
+                        const Stack& own, Stack& room) {
+  if (peers.isAlone()) return own;
+  std::tie(room.rows, room.columns) = std::pair(run.size(), own.columns);
+  const size_t size = room.rows * room.columns;
+  room.values.resize(spectrum.layers() * size);
+  for (size_t at = 0; at < spectrum.layers() && run.owner == peers.share.index; ++at) {
+    std::copy_n(own.layer(at) + run.place * own.columns, size, room.layer(at));
+  }
+  peers.broadcast(room.values, run.owner);
+  return room;
+}
+
+void addToOwner(const Spectrum& spectrum, const Peers& peers, const RowBlock& run, Stack& own,
+                const std::function<void(const Stack&)>& fill) {
+  if (peers.isAlone()) return fill(own);
+  Stack part(spectrum.layers(), run.size(), own.columns);
+  fill(part);
+  peers.sum(part.values, run.owner);
+  for (size_t at = 0; at < spectrum.layers() && run.owner == peers.share.index; ++at) {
+    addScaled(own.layer(at) + run.place * own.columns, 1, part.layer(at), run.size() * own.columns);
+  }
+}
+
+Stack productTile(const Spectrum& spectrum, const Stack& own, const Stack& ofRun,
+                  const PanelTile& tile) {
+  Stack values(spectrum.layers(), tile.rows.size(), tile.columns());
+  for (const Mode& mode : spectrum.modes) {
+    const Meter meter(Kernel::pointExchange,
+                      2.0 * mode.planes * mode.planes * values.rows * values.columns * own.columns);
+    multiply(Op::plain, Op::adjoint, values.rows, values.columns, own.columns, 1,
+             own.at(mode).from(tile.rows.place), ofRun.at(mode), 0, values.at(mode));
+  }
+  spectrum.toCells(values);
+  return values;
+}
+
+void multiplyBy(Stack& tile, const Stack& factors, size_t firstColumn) {
+  const size_t lines = factors.values.size() / factors.columns;
+  for (size_t line = 0; line < tile.values.size() / tile.columns; ++line) {
+    double* out = &tile.values[line * tile.columns];
+    const double* by = &factors.values[line % lines * factors.columns + firstColumn];
+    for (size_t at = 0; at < tile.columns; ++at) out[at] *= by[at];
   }
 }
 

@@ -23,17 +23,16 @@ double overlapOf(const System& system, const PairBlock& block) {
   return bound;
 }
 
-void findLayers(const Points& points, AtomPair& pair) {
+void findLayers(const Points& points, const StripValues& y, AtomPair& pair) {
   const Spectrum& ofK = points.ofK;
   const int count = static_cast<int>(ofK.size());
   for (int a = 0; a < count; ++a) {
     const auto [b, turn] = ofK.fold(ofK.cells[a] + points.system.pairs.blocks[pair.blocks[0]].cell);
-    double largest = 0;
-    for (size_t strip = 0; strip < points.stripCount(); ++strip) {
-      largest = std::max<double>(largest, points.sizesAt(a, strip).ofAtoms[pair.a] *
-                                              points.sizesAt(b, strip).ofAtoms[pair.b]);
-    }
-    if (largest * pair.overlap <= points.leastProduct()) continue;
+    const auto ofA = y.sizesOf(a, pair.a), ofB = y.sizesOf(b, pair.b);
+    float largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (size_t strip = 0; strip < ofA.size(); ++strip) largest = std::max(largest, ofA[strip] * ofB[strip]);
+    if (1.0 * largest * pair.overlap <= points.leastProduct()) continue;
     // Beyond the supercell, y gains the conjugate of the phase.
     pair.layers.push_back({a, b, turn.real()});
     if (ofK.parts == 1) continue;
@@ -45,7 +44,7 @@ void findLayers(const Points& points, AtomPair& pair) {
 
 }  // namespace
 
-std::vector<AtomPair> atomPairsOf(const Points& points) {
+std::vector<AtomPair> atomPairsOf(const Points& points, const StripValues& y) {
   const System& system = points.system;
   std::map<std::tuple<int, int, Int3>, AtomPair> found;
   for (int index = 0; index < std::ssize(system.pairs.blocks); ++index) {
@@ -63,7 +62,7 @@ std::vector<AtomPair> atomPairsOf(const Points& points) {
       pairs[at].overlaps.push_back(overlapOf(system, system.pairs.blocks[block]));
     }
     pairs[at].overlap = std::ranges::max(pairs[at].overlaps);
-    findLayers(points, pairs[at]);
+    findLayers(points, y, pairs[at]);
   });
   std::erase_if(pairs, [](const AtomPair& pair) { return pair.layers.empty(); });
   const auto originOf = [&](int block) { return system.symmetry.origins[block].block; };
@@ -73,8 +72,8 @@ std::vector<AtomPair> atomPairsOf(const Points& points) {
   return pairs;
 }
 
-PointForm::PointForm(const Points& points, std::span<const AtomPair> pairs)
-    : points_(points), patterns_(points.stripCount()) {
+PointForm::PointForm(const Points& points, const StripValues& y, std::span<const AtomPair> pairs)
+    : points_(points), y_(y), patterns_(y.strips.size()) {
   for (const AtomPair& pair : pairs) columns_ += pair.columns;
   parallelFor(patterns_.size(), [&](size_t at, int) { patterns_[at] = patternOf(at, pairs); });
   std::erase_if(patterns_, [](const Pattern& pattern) { return pattern.terms.empty(); });
@@ -83,8 +82,15 @@ PointForm::PointForm(const Points& points, std::span<const AtomPair> pairs)
 PointForm::Pattern PointForm::patternOf(size_t strip, std::span<const AtomPair> pairs) const {
   const Meter meter(Kernel::pointForm);
   const double least = points_.leastProduct();
-  const auto sizesOf = [&](int layer) {
-    return points_.sizesAt(layer % points_.ofK.size(), strip);
+  const Basis& basis = points_.system.basis;
+  const StripValues::Own& own = y_.strips[strip];
+  const int cells = static_cast<int>(points_.ofK.size());
+  // A shell's bound in a layer, and the slot of its first function.
+  const auto find = [&](int layer, int index) {
+    const Shell& shell = basis.shells[index];
+    const int start = own.starts[y_.placeOf(layer % cells, shell.atom)];
+    const int slot = layer / cells * own.slots + start + shell.first - basis.firstFunction[shell.atom];
+    return std::pair(own.ofShells[start + index - basis.firstShell[shell.atom]], slot);
   };
   Pattern pattern{strip, {}, {}};
   std::vector<const AtomPair::Layers*> near;
@@ -92,7 +98,7 @@ PointForm::Pattern PointForm::patternOf(size_t strip, std::span<const AtomPair> 
   for (const AtomPair& pair : pairs) {
     near.clear();
     for (const auto& layers : pair.layers) {
-      const double size = sizesOf(layers.a).ofAtoms[pair.a] * sizesOf(layers.b).ofAtoms[pair.b];
+      const double size = y_.sizesOf(layers.a % cells, pair.a)[strip] * y_.sizesOf(layers.b % cells, pair.b)[strip];
       if (size * pair.overlap > least) near.push_back(&layers);
     }
     if (near.empty()) column += pair.columns;
@@ -100,11 +106,12 @@ PointForm::Pattern PointForm::patternOf(size_t strip, std::span<const AtomPair> 
       const PairBlock& block = points_.system.pairs.blocks[pair.blocks[at]];
       const size_t before = pattern.terms.size();
       for (const auto* layers : near) {
-        const double size =
-            sizesOf(layers->a).ofShells[block.i] * sizesOf(layers->b).ofShells[block.j];
+        const auto [sizeA, slotA] = find(layers->a, block.i);
+        const auto [sizeB, slotB] = find(layers->b, block.j);
+        const double size = sizeA * sizeB;
         const double share = std::min((size * pair.overlaps[at] / least - 1) / kFading, 1.0);
         if (share <= 0) continue;
-        pattern.terms.push_back({layers->a, layers->b, pair.blocks[at],
+        pattern.terms.push_back({layers->a % cells, slotA, slotB, pair.blocks[at],
                                  static_cast<int>(pattern.columns.size()), share * layers->factor});
       }
       for (int m = 0; m < block.size && pattern.terms.size() > before; ++m) {
@@ -122,18 +129,16 @@ std::vector<Complex> PointForm::phasesAt(const Mode& mode) const {
   return phases;
 }
 
-// Calls use(factor, the place of each of the two functions in `yByStrip`, entry).
+// Calls use(factor, the place of each of the two functions in the strip's y, entry).
 template <class Use>
 void PointForm::forEachProduct(const Pattern& pattern, std::span<const Complex> phases,
                                Use use) const {
   const System& system = points_.system;
-  const Stack& y = points_.yByStrip;
-  for (const auto& [layerA, layerB, block, firstEntry, weight] : pattern.terms) {
+  for (const auto& [cell, slotA, slotB, block, firstEntry, weight] : pattern.terms) {
     const PairBlock& pair = system.pairs.blocks[block];
     const Shell &i = system.basis.shells[pair.i], &j = system.basis.shells[pair.j];
-    const Complex factor = phases[layerA % phases.size()] * weight;
-    const size_t a = (layerA * y.rows + pattern.strip) * y.columns + i.first * kStrip;
-    const size_t b = (layerB * y.rows + pattern.strip) * y.columns + j.first * kStrip;
+    const Complex factor = phases[cell] * weight;
+    const size_t a = slotA * kStrip, b = slotB * kStrip;
     for (int m = 0, entry = firstEntry; m < i.size(); ++m) {
       for (int n = 0; n < j.size(); ++n) use(factor, a + m * kStrip, b + n * kStrip, entry++);
     }
@@ -163,9 +168,9 @@ std::vector<Strip> PointForm::blankAt(const Mode& mode) const {
 std::vector<Strip> PointForm::at(const Mode& mode) const {
   auto strips = blankAt(mode);
   const auto phases = phasesAt(mode);
-  const double* y = points_.yByStrip.values.data();
   parallelFor(patterns_.size(), [&](size_t at, int) {
     const Meter meter(Kernel::pointForm);
+    const double* y = y_.strips[patterns_[at].strip].y.data();
     auto& real = strips[mode.planes * at].values;
     withWidestLanes([&](auto) {
       forEachProduct(patterns_[at], phases, [&](Complex factor, size_t a, size_t b, size_t entry) {
@@ -185,13 +190,15 @@ std::vector<Strip> PointForm::at(const Mode& mode) const {
 }
 
 void PointForm::addSlopes(const Mode& mode, std::span<const Strip> byForm,
-                          ValueSlopes& sums) const {
+                          StripValues::Slopes& sums) const {
   const auto phases = phasesAt(mode);
-  const double* y = points_.yByStrip.values.data();
-  double* out = sums.values.values.data();
   parallelFor(patterns_.size(), [&](size_t at, int) {
-    const std::lock_guard guard(sums.locks[patterns_[at].strip]);
+    const size_t strip = patterns_[at].strip;
+    const std::lock_guard guard(sums.locks[strip]);
     const Meter meter(Kernel::pointForm);
+    sums.byStrip[strip].resize(y_.strips[strip].y.size());
+    const double* y = y_.strips[strip].y.data();
+    double* out = sums.byStrip[strip].data();
     const double* real = byForm[mode.planes * at].values.data();
     const double* imaginary = byForm[mode.planes * (at + 1) - 1].values.data();
     withWidestLanes([&](auto) {

@@ -6,9 +6,7 @@
 // the points' threshold for products. A complex q has two lines for each column.
 #pragma once
 
-#include <mutex>
-
-#include "kernels/thc/points.hpp"
+#include "kernels/thc/strip_values.hpp"
 
 namespace blochwork {
 
@@ -28,29 +26,19 @@ struct AtomPair {
 };
 
 // Those that any point sees. Pairs that symmetry relates follow each other.
-std::vector<AtomPair> atomPairsOf(const Points& points);
-
-// Derivatives by y, arranged like `Points::yByStrip`, for all threads to add to.
-struct ValueSlopes {
-  Stack values;
-  std::vector<std::mutex> locks;  // by strip
-
-  explicit ValueSlopes(const Points& points)
-      : values(points.ofK.layers(), points.yByStrip.rows, points.yByStrip.columns),
-        locks(values.rows) {}
-};
+std::vector<AtomPair> atomPairsOf(const Points& points, const StripValues& y);
 
 // Its columns are those of the pairs' blocks, in the order given.
 class PointForm {
  public:
-  PointForm(const Points& points, std::span<const AtomPair> pairs);
+  PointForm(const Points& points, const StripValues& y, std::span<const AtomPair> pairs);
 
   size_t columns() const { return columns_; }
 
   std::vector<Strip> at(const Mode& mode) const;
   // The same with zeros, which may be turned into the derivatives by W.
   std::vector<Strip> blankAt(const Mode& mode) const;
-  void addSlopes(const Mode& mode, std::span<const Strip> byForm, ValueSlopes& sums) const;
+  void addSlopes(const Mode& mode, std::span<const Strip> byForm, StripValues::Slopes& sums) const;
 
  private:
   // Of one strip of points.
@@ -58,7 +46,7 @@ class PointForm {
     size_t strip;
     std::vector<int> columns;
     struct Term {
-      int layerA, layerB, block, entry;
+      int cell, slotA, slotB, block, entry;
       double factor;
     };
     std::vector<Term> terms;
@@ -70,6 +58,7 @@ class PointForm {
   std::vector<Complex> phasesAt(const Mode& mode) const;
 
   const Points& points_;
+  const StripValues& y_;
   size_t columns_ = 0;
   std::vector<Pattern> patterns_;
 };

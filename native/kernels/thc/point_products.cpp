@@ -53,13 +53,14 @@ FittingSlice::FittingSlice(const System& system, std::span<const int> firsts,
 }
 
 std::vector<std::span<const AtomPair>> PointProducts::tilesOf(size_t columns, Share share) const {
+  const auto& pairs = found_->pairs;
   std::vector<std::span<const AtomPair>> tiles;
   int index = 0;
-  for (size_t first = 0, end = 0; first < pairs_.size(); first = end, ++index) {
-    size_t size = pairs_[end++].columns;
-    while (end < pairs_.size() && (size += pairs_[end].columns) <= columns) ++end;
+  for (size_t first = 0, end = 0; first < pairs.size(); first = end, ++index) {
+    size_t size = pairs[end++].columns;
+    while (end < pairs.size() && (size += pairs[end].columns) <= columns) ++end;
     if (index % share.count == share.index)
-      tiles.push_back(std::span(pairs_).subspan(first, end - first));
+      tiles.push_back(std::span(pairs).subspan(first, end - first));
   }
   return tiles;
 }
@@ -74,7 +75,7 @@ void PointProducts::forEachTile(const Pass& pass, Use use) const {
   for (const auto pairs : tilesOf(pass.tileColumns, pass.share)) {
     const auto tile = makeTile(system, sources, pass.split, points_.ofQ.counts, blocksOf(pairs));
     const auto starts = startsOf(system, pairs);
-    const PointForm form(points_, pairs);
+    const PointForm form(points_, found_->y, pairs);
     const auto atMode = [&](size_t at, int thread) {
       const DenseShape shape{modes[at].planes * form.columns(), sources.size()};
       const size_t width = modes[at].planes * shape.width;
@@ -91,6 +92,7 @@ void PointProducts::forEachTile(const Pass& pass, Use use) const {
 }
 
 void PointProducts::project(const Pass& pass, ByPoints& own) {
+  if (!found_) found_.emplace(points_);
   if (!holdsAll() && inHand_.count == 0) {
     inHand_ = ByPoints(points_, points_.size(), slices[pass.slice].columns.size());
   }
@@ -117,8 +119,9 @@ void PointProducts::gather(const Peers& peers, size_t slice, const ByPoints& own
 
 void PointProducts::finishSlopes(SlopeSums& sums) {
   inHand_ = {};
-  if (byY_) points_.addSlopesByY(std::move(byY_->values), sums);
+  if (byY_) found_->y.addSlopes(*byY_, sums);
   byY_.reset();
+  rest();
 }
 
 void PointProducts::addSlopes(const Pass& pass, size_t threadColumns, const ByPoints& own,
@@ -127,7 +130,8 @@ void PointProducts::addSlopes(const Pass& pass, size_t threadColumns, const ByPo
   const Basis& sources = slices[pass.slice].sources;
   const ByPoints& weights = holdsAll() ? own : inHand_;
   if (weights.width != sources.size()) throw std::logic_error("the slice is not in hand");
-  if (!byY_) byY_.emplace(points_);
+  if (!found_) found_.emplace(points_);
+  if (!byY_) byY_.emplace(found_->y.strips.size());
   forEachTile(pass,
               [&](const PointForm& form, const Transfer& mode, DenseShape shape, const double* v) {
                 auto byForm = form.blankAt(mode);
@@ -142,7 +146,7 @@ void PointProducts::addSlopes(const Pass& pass, size_t threadColumns, const ByPo
   for (const Mode& mode : points_.transfers) given.slices.push_back({mode.k, {0, 1}});
   given.weigh = [&](size_t tile, size_t slice, int thread, const WeightSink& sink) {
     const PointForm& form =
-        slice == 0 ? forms[thread].emplace(points_, tiles[tile]) : *forms[thread];
+        slice == 0 ? forms[thread].emplace(points_, found_->y, tiles[tile]) : *forms[thread];
     const Transfer& mode = points_.transfers[slice];
     const DenseShape shape{mode.planes * form.columns(), sources.size()};
     double* out = reserve(byIntegrals[thread], shape.lines * shape.width);

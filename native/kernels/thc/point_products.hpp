@@ -28,7 +28,7 @@ struct FittingSlice {
 class PointProducts {
  public:
   PointProducts(const Points& points, std::vector<FittingSlice> fittingSlices)
-      : slices(std::move(fittingSlices)), points_(points), pairs_(atomPairsOf(points)) {}
+      : slices(std::move(fittingSlices)), points_(points) {}
 
   const std::vector<FittingSlice> slices;
 
@@ -41,6 +41,8 @@ class PointProducts {
   // The first adds to E in hand, and the second adds all workers' to their own rows.
   void project(const Pass& pass, ByPoints& own);
   void deal(const Peers& peers, size_t slice, ByPoints& own);
+  // Frees y until it is needed again.
+  void rest() { found_.reset(); }
 
   // For the slopes of the dot product of E with some weights: the first takes those in hand, and
   // the last ends all passes. Each thread takes tiles of `threadColumns`.
@@ -49,15 +51,22 @@ class PointProducts {
   void finishSlopes(SlopeSums& sums);
 
  private:
+  struct Found {
+    StripValues y;
+    std::vector<AtomPair> pairs;
+
+    explicit Found(const Points& points) : y(points), pairs(atomPairsOf(points, y)) {}
+  };
+
   bool holdsAll() const { return points_.share.count == 1 && slices.size() == 1; }
   std::vector<std::span<const AtomPair>> tilesOf(size_t columns, Share share) const;
   template <class Use>
   void forEachTile(const Pass& pass, Use use) const;
 
   const Points& points_;
-  std::vector<AtomPair> pairs_;
+  std::optional<Found> found_;
   ByPoints inHand_;
-  std::optional<ValueSlopes> byY_;
+  std::optional<StripValues::Slopes> byY_;
 };
 
 }  // namespace blochwork

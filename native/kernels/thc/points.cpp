@@ -17,31 +17,7 @@ std::pair<double, double> fadeAt(double distance, double reach) {
   return {t * t * t * (10 + t * (6 * t - 15)), -30 * t * t * (1 - t) * (1 - t) / width};
 }
 
-// Calls use(place in a stack of points, place in that of their strips).
-template <class Use>
-void forEachInStrips(const Stack& byPoint, Use use) {
-  const size_t n = byPoint.columns, padded = roundUp(byPoint.rows, kStrip);
-  parallelFor(byPoint.values.size() / n, [&](size_t row, int) {
-    const size_t g = row % byPoint.rows, first = (row / byPoint.rows * padded + g - g % kStrip) * n;
-    for (size_t mu = 0; mu < n; ++mu) use(row * n + mu, first + mu * kStrip + g % kStrip);
-  });
-}
-
 }  // namespace
-
-// Calls visit(site, a layer that it is in, its factor there, the point as it sees it, its reach).
-template <class Visit>
-void Points::forEachSite(size_t point, Visit visit) const {
-  const Cell& cell = system.cell;
-  const Vec3 at = cell.atoms[spec_.atoms[point]].position + spec_.offsets[point];
-  for (const Site& site : cell.sitesWithin(at, std::ranges::max(reaches_))) {
-    const double reach = reaches_[cell.atoms[site.atom].species];
-    if (norm(at - site.position) >= reach) continue;
-    const auto [place, factor] = ofK.fold(site.cell);
-    visit(site, place, factor.real(), at - site.position, reach);
-    if (ofK.parts == 2) visit(site, place + ofK.size(), factor.imag(), at - site.position, reach);
-  }
-}
 
 Points::Points(const System& given, Mesh fullMesh, const Int3& counts, PointSpec spec)
     : system(given),
@@ -50,10 +26,7 @@ Points::Points(const System& given, Mesh fullMesh, const Int3& counts, PointSpec
       ofQ(counts),
       share(spec.share),
       blocks(spec.atoms.size(), 1, share),
-      x(ofK.layers(), spec.atoms.size(), system.basis.size()),
-      spec_(std::move(spec)),
-      ofShells_(ofK.size() * stripCount() * system.basis.shells.size()),
-      ofAtoms_(ofK.size() * stripCount() * system.cell.atoms.size()) {
+      spec_(std::move(spec)) {
   const Basis& basis = system.basis;
   for (const auto& [q, count] : spec_.stars) {
     const auto mode = std::ranges::find_if(
@@ -67,99 +40,77 @@ Points::Points(const System& given, Mesh fullMesh, const Int3& counts, PointSpec
     const Basis alone(Cell(std::nullopt, {{{}, 0, 0}}), {{kinds.begin(), kinds.end()}});
     reaches_.push_back(Envelopes(alone).reach(spec_.threshold));
   }
-  parallelFor(size(), [&](size_t g, int) {
-    forEachSite(
-        g, [&](const Site& site, size_t layer, double factor, const Vec3& offset, double reach) {
-          addFunctions(basis.kindsOf(system.cell.atoms[site.atom].species), offset,
-                       factor * fadeAt(norm(offset), reach).first,
-                       x.layer(layer) + g * x.columns + basis.firstFunction[site.atom]);
-        });
-  });
-  {
-    const Stack yInCells = weighted(x);
-    const Envelopes envelopes(basis);
-    parallelFor(stripCount(), [&](size_t strip, int) {
-      for (size_t g = strip * kStrip; g < std::min((strip + 1) * kStrip, size()); ++g) {
-        findSizes(g, envelopes, yInCells);
-      }
-    });
-    yByStrip = Stack(ofK.layers(), stripCount(), basis.size() * kStrip);
-    forEachInStrips(yInCells,
-                    [&](size_t from, size_t to) { yByStrip.values[to] = yInCells.values[from]; });
-  }
-  ofK.toModes(x);
 }
 
-// They come from envelopes, since a function still has a slope where it has a node.
-void Points::findSizes(size_t point, const Envelopes& envelopes, const Stack& yInCells) {
-  const Basis& basis = system.basis;
-  double squared = 0;
-  for (size_t layer = 0; layer < ofK.layers(); ++layer) {
-    squared += dotOf(x.layer(layer) + point * x.columns, yInCells.layer(layer) + point * x.columns,
-                     x.columns);
-  }
-  std::vector<double> bounds;
-  forEachSite(point, [&](const Site& site, size_t layer, double, const Vec3& offset, double reach) {
-    if (layer >= ofK.size()) return;
-    const RealMatrix& weight = spec_.weights[system.cell.atoms[site.atom].species];
-    const size_t at = layer * stripCount() + point / kStrip, first = basis.firstFunction[site.atom];
-    const double scale = fadeAt(norm(offset), reach).first / std::sqrt(squared);
-    const int begin = basis.firstShell[site.atom], end = basis.firstShell[site.atom + 1];
-    const auto shells = std::span(basis.shells).subspan(begin, end - begin);
-    bounds.clear();
-    for (const Shell& own : shells) bounds.push_back(envelopes.between(own.kind, norm(offset)));
-    for (int shell = begin; shell < end; ++shell) {
-      double size = 0;
-      for (size_t other = 0; other < shells.size(); ++other) {
-        size += std::abs(weight(basis.shells[shell].first - first, shells[other].first - first)) *
-                bounds[other];
-      }
-      for (float* kept : {&ofShells_[at * basis.shells.size() + shell],
-                          &ofAtoms_[at * system.cell.atoms.size() + site.atom]}) {
-        *kept = std::max<float>(*kept, size * scale);
-      }
+std::vector<Points::Seen> Points::seenFrom(size_t point) const {
+  const Cell& cell = system.cell;
+  const Vec3 at = cell.atoms[spec_.atoms[point]].position + spec_.offsets[point];
+  std::vector<Seen> all;
+  for (const Site& site : cell.sitesWithin(at, std::ranges::max(reaches_))) {
+    const Vec3 offset = at - site.position;
+    const double reach = reaches_[cell.atoms[site.atom].species];
+    if (norm(offset) >= reach) continue;
+    const auto [place, factor] = ofK.fold(site.cell);
+    const auto [fade, fading] = fadeAt(norm(offset), reach);
+    for (int part = 0; part < ofK.parts; ++part) {
+      all.push_back({site.atom, part * ofK.size() + place, offset,
+                     part == 0 ? factor.real() : factor.imag(), fade, fading});
     }
-  });
+  }
+  return all;
+}
+
+void Points::addValues(const Seen& seen, double* values) const {
+  addFunctions(system.basis.kindsOf(system.cell.atoms[seen.atom].species), seen.offset,
+               seen.factor * seen.fade, values);
+}
+
+void Points::addSlope(size_t point, const Seen& seen, const double* byValues, Slopes sums) const {
+  std::vector<double> values(system.basis.functionCount(seen.atom));
+  std::vector<Vec3> gradients(values.size());
+  addFunctions(system.basis.kindsOf(system.cell.atoms[seen.atom].species), seen.offset, seen.factor,
+               values.data(), gradients.data());
+  Vec3 slope = seen.offset * (seen.fading / norm(seen.offset) * dotOf(byValues, values.data(), values.size()));
+  for (size_t mu = 0; mu < values.size(); ++mu) slope = slope + gradients[mu] * (seen.fade * byValues[mu]);
+  sums.addPair(seen.atom, spec_.atoms[point], seen.offset - spec_.offsets[point], slope);
+}
+
+// Calls use(point, what it sees, the place of that atom's functions in a stack, thread).
+template <class Use>
+void Points::forEachOwn(Use use) const {
+  const size_t n = system.basis.size();
+  for (const RowBlock& block : blocks.own) {
+    parallelFor(block.size(), [&](size_t at, int thread) {
+      for (const Seen& seen : seenFrom(block.first + at)) {
+        const size_t row = seen.layer * blocks.ownRows + block.place + at;
+        use(block.first + at, seen, row * n + system.basis.firstFunction[seen.atom], thread);
+      }
+    });
+  }
+}
+
+Stack Points::ownValues() const {
+  Stack x(ofK.layers(), blocks.ownRows, system.basis.size());
+  forEachOwn([&](size_t, const Seen& seen, size_t place, int) { addValues(seen, &x.values[place]); });
+  ofK.toModes(x);
+  return x;
 }
 
 Stack Points::weighted(const Stack& values) const {
   Stack result(ofK.layers(), values.rows, values.columns);
   parallelFor(system.cell.atoms.size(), [&](size_t atom, int) {
-    const RealMatrix& weight = spec_.weights[system.cell.atoms[atom].species];
+    const RealMatrix& weight = weightOf(atom);
     const size_t first = system.basis.firstFunction[atom];
     gemm(Op::plain, Op::plain, ofK.layers() * values.rows, weight.rows, weight.rows, 1,
-         &values.values[first], values.columns, weight.values.data(), weight.rows, 0,
-         &result.values[first], values.columns);
+         values.values.data() + first, values.columns, weight.values.data(), weight.rows, 0,
+         result.values.data() + first, values.columns);
   });
   return result;
 }
 
-void Points::addSlopesByY(Stack byStrip, SlopeSums& sums) const {
-  Stack byY(ofK.layers(), size(), x.columns);
-  forEachInStrips(byY, [&](size_t to, size_t from) { byY.values[to] = byStrip.values[from]; });
-  byStrip = {};
-  addSlopes(weighted(byY), sums);
-}
-
 void Points::addSlopes(const Stack& byValues, SlopeSums& sums) const {
-  const Basis& basis = system.basis;
-  parallelFor(size(), [&](size_t g, int thread) {
-    std::vector<double> values;
-    std::vector<Vec3> gradients;
-    forEachSite(g, [&](const Site& site, size_t layer, double factor, const Vec3& offset,
-                       double reach) {
-      values.assign(basis.functionCount(site.atom), 0);
-      gradients.assign(values.size(), {});
-      addFunctions(basis.kindsOf(system.cell.atoms[site.atom].species), offset, factor,
-                   values.data(), gradients.data());
-      const double* weights =
-          byValues.layer(layer) + g * byValues.columns + basis.firstFunction[site.atom];
-      const auto [fade, fading] = fadeAt(norm(offset), reach);
-      Vec3 slope = offset * (fading / norm(offset) * dotOf(weights, values.data(), values.size()));
-      for (size_t mu = 0; mu < values.size(); ++mu)
-        slope = slope + gradients[mu] * (fade * weights[mu]);
-      sums.of(thread).addPair(site.atom, spec_.atoms[g], offset - spec_.offsets[g], slope);
-    });
+  forEachOwn([&](size_t point, const Seen& seen, size_t place, int thread) {
+    addSlope(point, seen, &byValues.values[place], sums.of(thread));
   });
 }
 

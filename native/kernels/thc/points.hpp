@@ -13,8 +13,6 @@
 
 namespace blochwork {
 
-class Envelopes;
-
 // A symmetric density has the same exchange energy at each q of a star, so one stands for all.
 struct Transfer : Mode {
   double count;     // of the star
@@ -39,43 +37,40 @@ class Points {
   const Mesh mesh;
   const Spectrum ofK, ofQ;
   const Share share;
-  const RowBlocks blocks;  // whose rows of the fit each worker has; all have all of x and y
+  const RowBlocks blocks;  // whose points are whose
   std::vector<Transfer> transfers;
-  Stack x;         // by mode of k
-  Stack yByStrip;  // over the cells, as [strip][function][point of the strip]
-
-  // By mode of k. It is quick to make and seldom needed, so it is not kept.
-  Stack y() const { return weighted(x); }
 
   size_t size() const { return spec_.atoms.size(); }
   size_t storedPlanes() const { return transfers.back().firstStored + transfers.back().planes; }
-  size_t stripCount() const { return roundUp(size(), kStrip) / kStrip; }
   double leastProduct() const { return spec_.leastProduct; }
+  const RealMatrix& weightOf(int atom) const { return spec_.weights[system.cell.atoms[atom].species]; }
 
-  // Bounds on y in a strip, for functions in a cell. Each point's y has the norm 1 in them.
-  struct Sizes {
-    const float *ofShells, *ofAtoms;
-  };
-  Sizes sizesAt(size_t cell, size_t strip) const {
-    const size_t at = cell * stripCount() + strip;
-    return {&ofShells_[at * system.basis.shells.size()], &ofAtoms_[at * system.cell.atoms.size()]};
-  }
-
-  // For an energy with these derivatives by x(L).
-  void addSlopes(const Stack& byValues, SlopeSums& sums) const;
-  // Likewise with those by `yByStrip`.
-  void addSlopesByY(Stack byStrip, SlopeSums& sums) const;
-
- private:
+  // x at the worker's own points, by mode of k.
+  Stack ownValues() const;
   // Multiplies by w, which also turns derivatives by y into those by x.
   Stack weighted(const Stack& values) const;
-  void findSizes(size_t point, const Envelopes& envelopes, const Stack& yInCells);
-  template <class Visit>
-  void forEachSite(size_t point, Visit visit) const;
+  // For an energy with these derivatives by x(L) at the worker's own points.
+  void addSlopes(const Stack& byValues, SlopeSums& sums) const;
+
+  // An image of an atom that reaches a point, in one layer of the cells.
+  struct Seen {
+    int atom;
+    size_t layer;
+    Vec3 offset;  // of the point
+    double factor;
+    double fade, fading;  // the second is the slope of the first
+  };
+  std::vector<Seen> seenFrom(size_t point) const;
+  // Both are over the functions of its atom.
+  void addValues(const Seen& seen, double* values) const;
+  void addSlope(size_t point, const Seen& seen, const double* byValues, Slopes sums) const;
+
+ private:
+  template <class Use>
+  void forEachOwn(Use use) const;
 
   PointSpec spec_;
-  std::vector<double> reaches_;            // by species
-  std::vector<float> ofShells_, ofAtoms_;  // [cell][strip][each]
+  std::vector<double> reaches_;  // by species
 };
 
 }  // namespace blochwork

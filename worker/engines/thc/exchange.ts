@@ -67,11 +67,17 @@ export const EXCHANGE_HANDLERS = [
     if (fit.key) saveContraction(session, contraction);
     return {};
   }),
-  summing(THC.exchange, async ({ handles }, orbitals) =>
-    concatenate(
-      await native().contractedExchange({ contraction: handles.get('contraction'), orbitals }),
-    ),
-  ),
+  answering(THC.exchange, async (session, { arrays }) => {
+    const { handles, load, store } = session;
+    const orbitals = await session.spread(arrays);
+    const task = { contraction: handles.get('contraction'), orbitals, byRows: load.byRows };
+    const parts = await together(session, arrays.stage, (peers) =>
+      native().contractedExchange({ ...task, peers }),
+    );
+    if (!load.byRows) return { values: await session.sum(arrays, concatenate(parts)) };
+    arrays.kept.forEach((stored, spin) => store.set(stored, parts[spin]));
+    return { values: new Uint8Array(0) };
+  }),
   summing(THC.probedExchange, async (session, orbitals, _, stage) => {
     const contraction = session.handles.get('contraction');
     return Float64Array.of(
