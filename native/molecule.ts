@@ -2,7 +2,7 @@
  * The part of the addon that only molecules use. surface.ts gives the conventions. Here a *matrix*
  * is real and symmetric, over the basis, and real orbitals are [orbital][mu].
  */
-import type { Handle, OnSystem, Shared, ShellSpec, XcPart } from './basics.js';
+import type { Handle, OnSystem, Shared, ShellSpec, Together, XcPart } from './basics.js';
 
 interface OnGrid {
   readonly grid: Handle<'grid'>;
@@ -60,7 +60,9 @@ type Values = Promise<Float64Array>;
 
 export interface MoleculeAddon {
   /** The four-centre integrals of erf(omega·r)/r, or of 1/r at zero. */
-  createQuartets(task: OnSystem & { omega: number }): Promise<Handle<'quartets'>>;
+  createQuartets(
+    task: OnSystem & { omega: number; keptLeast: number },
+  ): Promise<Handle<'quartets'>>;
   /** The densities are matrices, end to end. Gives J for each, and then K for each. */
   directMatrices(
     task: Screened & {
@@ -83,7 +85,7 @@ export interface MoleculeAddon {
   solveFit(task: OnFit & { projections: Float64Array }): Values;
   expandFit(task: OnFit & Screened & { coefficients: Float64Array }): Values;
   pairSums(
-    task: OnFit & Shared & { sets: readonly Excitations[]; sameSpin: boolean },
+    task: OnFit & Together & { sets: readonly Excitations[]; sameSpin: boolean },
   ): Promise<PairSums>;
 
   createHermiteProducts(task: OnSystem): Promise<Handle<'products'>>;

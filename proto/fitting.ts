@@ -2,7 +2,7 @@
 import { blochwork as wire } from './generated/blochwork.js';
 import { methodsOf } from './service.js';
 
-const { unary } = methodsOf('Fitting');
+const { unary } = methodsOf('Fitting', { isInStep: true });
 
 export const FITTING = {
   fittedGradient: unary('FittedGradient', wire.FittedGradientRequest, wire.Values),

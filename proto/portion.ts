@@ -21,7 +21,9 @@ export class Portion {
     const { period, round, offset, run } = this;
     const each = this.within(period);
     const rest = place % each;
-    return Math.floor(place / each) * period + Math.floor(rest / run) * round + offset + (rest % run);
+    return (
+      Math.floor(place / each) * period + Math.floor(rest / run) * round + offset + (rest % run)
+    );
   }
 
   /** Its numbers of the whole, from `first` up to `end`. */

@@ -15,7 +15,10 @@ export const functionsOf = (
 ): number => sumOf(atoms.flatMap((atom) => species[atom.species][basis]).map(({ l }) => 2 * l + 1));
 
 /** `worldSize` is that of this worker's MPI group, if it has one. */
-export function checkLoad({ system, workers, index, byRows, scalapack }: Load, worldSize?: number): void {
+export function checkLoad(
+  { system, workers, index, byRows, scalapack }: Load,
+  worldSize?: number,
+): void {
   check(index < workers.length && workers.length === (worldSize ?? workers.length), 'its workers');
   check(!scalapack || (byRows && worldSize !== undefined), 'its eigensolver');
   check(

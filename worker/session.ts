@@ -83,7 +83,10 @@ export class Session {
     // The orbitals of a guess are never more than those of two spins.
     const orbitals = 4 * pointCount * functions ** 2;
     this.longestArray = Math.max(columns, orbitals);
-    this.store = new Store({ share: this.share, pointCount, rowLength: byRows ? functions : 0 }, this.longestArray);
+    this.store = new Store(
+      { share: this.share, pointCount, rowLength: byRows ? functions : 0 },
+      this.longestArray,
+    );
   }
 
   /** The earlier session ends, and hands over what is to be kept. */

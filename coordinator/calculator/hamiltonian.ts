@@ -35,7 +35,7 @@ export async function loadSystem(pool: Pool, system: System, plan: Plan): Promis
     attempt: pool.attempt,
     keep: plan.workers[index].keeps,
     byRows: plan.byRows,
- scalapack: solvesInTeam(plan),
+    scalapack: solvesInTeam(plan),
     // Longer than the coordinator's own, which names a silent worker more surely.
     patienceSeconds: 2 * pool.settings.patienceSeconds,
   }));

@@ -92,8 +92,8 @@ export class ResidentMatrices implements Matrices {
         end - first,
         (parts) => {
           parts.forEach((part, worker) => {
-this.portionOf(stored, worker).place(part, whole, first);
-});
+            this.portionOf(stored, worker).place(part, whole, first);
+          });
         },
       );
     }
@@ -218,7 +218,10 @@ this.portionOf(stored, worker).place(part, whole, first);
 
   /** A single point is the first worker's, unless its rows are shared. */
   private make(form: Form, length = this.lengths[form]): Matrix {
-    return this.handles.make(length, form === 'atPoints' && (this.plan.byRows || this.system.kpoints.length > 1));
+    return this.handles.make(
+      length,
+      form === 'atPoints' && (this.plan.byRows || this.system.kpoints.length > 1),
+    );
   }
 
   private portionOf(stored: Step['made'], worker: number) {

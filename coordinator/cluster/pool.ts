@@ -106,7 +106,10 @@ export class Pool implements Remote {
   }
 
   /** MPI's collectives match by their order, so there all such calls take turns. */
-  private inTurn<T>({ isInStep }: { isInStep: boolean }, work: (round: Round) => Promise<T>): Promise<T> {
+  private inTurn<T>(
+    { isInStep }: { isInStep: boolean },
+    work: (round: Round) => Promise<T>,
+  ): Promise<T> {
     const stage = `${this.attempt} ${++this.rounds}`;
     const round: Round = {
       stage,

@@ -67,7 +67,8 @@ export function readSystemOrFile(
       .map((key) => [key, system.optional(key, (entry) => entry)]),
   );
   const primitive = system.optional('primitive', readBoolean);
-  const numbersFileAtoms = constraints === 'job' || ('ghosts' in others && !('supercell' in others));
+  const numbersFileAtoms =
+    constraints === 'job' || ('ghosts' in others && !('supercell' in others));
   const {
     structure: read,
     rounding,

@@ -3,14 +3,11 @@ import { sumOf } from '../../runtime/arrays.js';
 import { electronsOf } from '../model/problem.js';
 import type { System } from '../model/system.js';
 import { DOUBLE, correlationFunctions } from './molecule-memory.js';
-import { planPairTasks, type PlannedTask } from './pair-tasks.js';
+import { planPairTasks, type OrbitalBlock } from './pair-tasks.js';
 import type { Plan } from './plan.js';
 
 /** The coordinator takes the derivatives of at most this many numbers at a time. */
 const MOST_ELEMENTS = 3e7;
-
-/** The flops that BLAS does in the time of one three-centre integral. */
-const FLOPS_PER_INTEGRAL = 800;
 
 /** A worker's plan has room for this many orbitals of the second-order energy. */
 const LEAST_ORBITALS = 2;
@@ -35,26 +32,16 @@ export function matricesAtOnce(system: System, plan: Plan): number {
   return Math.floor(Math.min(MOST_ELEMENTS / system.orbitalFunctions ** 2, ...rooms));
 }
 
-/** Each worker's. `filled` counts the correlated orbitals by channel, and `empty` is the most of any. */
+/** `filled` counts the correlated orbitals by channel, and `empty` is the most of any. */
 export function secondOrderTasks(
   system: System,
   plan: Plan,
   filled: readonly number[],
   empty: number,
-): PlannedTask[][] {
-  const [n, rows] = [system.orbitalFunctions, correlationFunctions(system)];
-  const pairFlops = 2 * rows * empty ** 2;
-  return planPairTasks(
-    {
-      filled,
-      orbitalCost: (2 * rows * (n * (n + empty) + rows * empty)) / pairFlops,
-      passCost: (FLOPS_PER_INTEGRAL * rows * plan.pairs.columns) / pairFlops,
-    },
-    plan.resources.workers.map(({ threads }, at) => ({
-      threads,
-      room: LEAST_ORBITALS + Math.floor(spareBytes(plan, at) / (DOUBLE * rows * empty)),
-    })),
-  );
+): OrbitalBlock[][] {
+  const spare = Math.min(...plan.workers.map((_, at) => spareBytes(plan, at)));
+  const orbitalBytes = DOUBLE * correlationFunctions(system) * empty;
+  return planPairTasks(filled, LEAST_ORBITALS + Math.floor(spare / orbitalBytes));
 }
 
 function secondOrderBytes(system: System, plan: Plan, frozen: number): number[] {
@@ -62,13 +49,12 @@ function secondOrderBytes(system: System, plan: Plan, frozen: number): number[] 
   const filled = electronsOf(problem).map((count) => (problem.spin ? count : count / 2));
   const empty = Math.max(system.orbitalFunctions - Math.min(...filled), 1);
   const correlated = filled.map((count) => Math.max(count - frozen, 0));
-  return secondOrderTasks(system, plan, correlated, empty).map((tasks) => {
-    const orbitals = tasks.reduce(
-      (most, { blocks }) => Math.max(most, sumOf(blocks.map(({ first, end }) => end - first))),
-      LEAST_ORBITALS,
-    );
-    return (orbitals - LEAST_ORBITALS) * DOUBLE * correlationFunctions(system) * empty;
-  });
+  const orbitals = secondOrderTasks(system, plan, correlated, empty).reduce(
+    (most, blocks) => Math.max(most, sumOf(blocks.map(({ first, end }) => end - first))),
+    LEAST_ORBITALS,
+  );
+  const bytes = (orbitals - LEAST_ORBITALS) * DOUBLE * correlationFunctions(system) * empty;
+  return plan.workers.map(() => bytes);
 }
 
 function hessianBytes(system: System, plan: Plan): number[] {

@@ -143,7 +143,9 @@ export function workerMemory(
     2 * messages +
     moleculeBytes(system, pairs, duty.threads, step) +
     Math.max(
-      KEPT_MATRICES.scf * matrices + unswept + Math.max(solverBytes(system, resources, duty), iteration),
+      KEPT_MATRICES.scf * matrices +
+        unswept +
+        Math.max(solverBytes(system, resources, duty), iteration),
       KEPT_MATRICES.converged * matrices + (engine.forces ?? 0),
     );
   const besideStored =

@@ -85,7 +85,9 @@ export function moleculeBytes(
       derivatives === 2 ? 3 * sums : 0,
       // Each worker holds six numbers for every point, in three forms and in each thread.
       6 * DOUBLE * (3 + threads) * gridPoints(system, system.nonlocalGrid),
-      correlation ? fit(rows, pass + DOUBLE * rows * system.orbitalFunctions * (2 + threads)) : 0,
+      correlation
+        ? fit(rows, pass + DOUBLE * rows * (rows + system.orbitalFunctions * (2 + threads)))
+        : 0,
     )
   );
 }

@@ -36,7 +36,8 @@ export interface Plan {
   readonly excess?: string;
 }
 
-export const solvesInTeam = ({ byRows, resources }: Plan): boolean => byRows && hasScalapack(resources);
+export const solvesInTeam = ({ byRows, resources }: Plan): boolean =>
+  byRows && hasScalapack(resources);
 
 /** `isShort` has the workers share the rows of matrices of any size, which saves memory. */
 export function layOut(
@@ -50,7 +51,9 @@ export function layOut(
   const count = resources.workers.length;
   const byRows = isShort || sharesRows(resources, kpoints.length, orbitalFunctions);
   const workers = resources.workers.map((allowance, at): WorkerPlan => {
-    const [first, end] = byRows ? [0, kpoints.length] : [at, at + 1].map((edge) => Math.ceil((edge * kpoints.length) / count));
+    const [first, end] = byRows
+      ? [0, kpoints.length]
+      : [at, at + 1].map((edge) => Math.ceil((edge * kpoints.length) / count));
     const own = engineBytes(at);
     const { resident = 0, spilled = 0, keeps = false } = own;
     const duty = { ...allowance, kpoints: end - first, byRows, isFirst: at === 0 };

@@ -59,12 +59,11 @@ function commonWork(system: System, plan: Plan): Work[] {
   ];
 }
 
-export function estimateSeconds(
-  system: System,
-  plan: Plan,
-  ofEngine: readonly Work[],
-): number {
-  const { pairs, resources: { workers, transport } } = plan;
+export function estimateSeconds(system: System, plan: Plan, ofEngine: readonly Work[]): number {
+  const {
+    pairs,
+    resources: { workers, transport },
+  } = plan;
   const passes =
     system.problem.spin || system.cell.atoms.length > FEW_ATOMS ? PASSES.slow : PASSES.usual;
   const times = { once: 1, eachPass: passes, forForces: Number(system.problem.derivatives > 0) };

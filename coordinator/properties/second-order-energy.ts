@@ -58,7 +58,7 @@ export async function secondOrderEnergy(
     filled: asRows(cores ? withoutCores(filled, cores, metric, frozen) : filled),
     empty: asRows(empty),
   }));
-  const planned = secondOrderTasks(
+  const tasks = secondOrderTasks(
     system,
     plan,
     channels.map((own) => (own.empty.levels.length === 0 ? 0 : own.filled.levels.length)),
@@ -68,37 +68,23 @@ export async function secondOrderEnergy(
     filled: onWire(levelsFrom(channels[channel].filled, first, end)),
     empty: onWire(channels[channel].empty),
   });
-  const tasks = planned.map((own) =>
-    own.map(({ blocks, ...rest }) => ({
-      ...rest,
-      sets: blocks.map(setOf),
-      sameSpin: blocks.every(({ channel }) => channel === blocks[0].channel),
-    })),
-  );
-  const whole = sumOf(tasks.flat().map(({ cost }) => cost));
-  let done = 0;
   const fit = { ...fitOf(system, 0, basis), name: 'correlation' };
-  const sums = await Promise.all(
-    tasks.map(async (own, worker) => {
-      const found = [];
-      for (const { sets, sameSpin, part, parts, cost } of own) {
-        found.push(
-          await remote.one(worker, FITTING.pairSums, { fit, sets, sameSpin, part, parts }),
-        );
-        report((done += cost) / whole);
-      }
-      return found;
-    }),
-  );
-
   let [oppositeSpin, sameSpin] = [0, 0];
-  sums.flat().forEach(({ direct, exchange }, at) => {
-    const task = tasks.flat()[at];
+  for (const [at, blocks] of tasks.entries()) {
+    const isSame = blocks.every(({ channel }) => channel === blocks[0].channel);
+    const request = { fit, sets: blocks.map(setOf), sameSpin: isSame };
+    const parts = await remote.together(FITTING.pairSums, (_, { stage }) => ({
+      ...request,
+      stage,
+    }));
+    const direct = sumOf(parts.map((part) => part.direct));
+    const exchange = sumOf(parts.map((part) => part.exchange));
     // Two blocks of one channel meet in either order.
-    const copies = task.sameSpin ? task.sets.length : 1;
-    if (!task.sameSpin || channels.length === 1) oppositeSpin += copies * direct;
-    if (task.sameSpin) sameSpin += (copies * (direct - exchange)) / channels.length;
-  });
+    const copies = isSame ? blocks.length : 1;
+    if (!isSame || channels.length === 1) oppositeSpin += copies * direct;
+    if (isSame) sameSpin += (copies * (direct - exchange)) / channels.length;
+    report((at + 1) / tasks.length);
+  }
   const correlation = weights.oppositeSpin * oppositeSpin + weights.sameSpin * sameSpin;
   return { correlation, oppositeSpin, sameSpin };
 }

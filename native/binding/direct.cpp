@@ -15,8 +15,8 @@ Napi::Value createQuartets(Napi::Env env, const Fields& fields) {
                                 omega};
   return runAsync(
       env, fields,
-      [=, molecule = moleculeOf(fields)] {
-        return std::make_shared<OnSystem<Quartets>>(molecule, interaction);
+      [=, molecule = moleculeOf(fields), keptLeast = fields.number("keptLeast")] {
+        return std::make_shared<OnSystem<Quartets>>(molecule, interaction, keptLeast);
       },
       toHandle<OnSystem<Quartets>>);
 }

@@ -1,6 +1,7 @@
 // A molecule's fitting without a stored tensor: the Coulomb matrix and the second-order energy.
 #include "binding/addon.hpp"
 #include "binding/molecule_readers.hpp"
+#include "binding/peers.hpp"
 #include "binding/tasks.hpp"
 #include "kernels/molecule/second_order.hpp"
 
@@ -64,8 +65,8 @@ Napi::Value sumPairs(Napi::Env env, const Fields& fields) {
   }
   return runAsync(
       env, fields,
-      [=, sets = std::move(sets), share = readShare(fields)] {
-        return pairSums(fit->value, sets, sameSpin, share);
+      [=, sets = std::move(sets), peers = readPeers(fields)] {
+        return pairSums(fit->value, sets, sameSpin, peers);
       },
       [](Napi::Env now, const PairSums& sums) {
         return toObject(now, "direct", sums.direct, "exchange", sums.exchange);

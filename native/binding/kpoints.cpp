@@ -33,7 +33,8 @@ DealtAlgebra algebraOf(const Fields& fields, const Owned& owned) {
   return algebraOf(fields, owned->value.rows.share);
 }
 
-KPoints::Orbitals asOrbitals(const Fields& fields, const Owned& owned, std::span<const double> own) {
+KPoints::Orbitals asOrbitals(const Fields& fields, const Owned& owned,
+                             std::span<const double> own) {
   const Dealing& rows = owned->value.rows;
   const size_t points = owned->value.points.size(), each = 2 * points * rows.rows;
   checkOrbitals(fields, own, points, rows.rows);
@@ -54,7 +55,8 @@ Napi::Value createKPoints(Napi::Env env, const Fields& fields) {
   return runAsync(
       env, fields,
       [=, points = readVectors(fields, "points"), cut = readCut(fields, "points"),
-       algebra = algebraOf(fields), overlap = fields.doubles("overlap", system->pairs.columnCount)] {
+       algebra = algebraOf(fields),
+       overlap = fields.doubles("overlap", system->pairs.columnCount)] {
         return std::make_shared<OnSystem<KPoints>>(system, algebra, points, overlap, cut);
       },
       [](Napi::Env now, const Owned& owned) {
@@ -74,7 +76,7 @@ Napi::Value assembleFock(Napi::Env env, const Fields& fields) {
   return runAsync(
       env, fields,
       [=, algebra = algebraOf(fields, owned), orbitals = readOrbitals(fields, owned)] {
- return owned->value.assemble(algebra, onPairs, atPoints, orbitals);
+        return owned->value.assemble(algebra, onPairs, atPoints, orbitals);
       },
       [](Napi::Env now, const KPoints::Fock& fock) {
         return toObject(now, "matrices", toFloat64Array(now, fock.matrices), "errors",
@@ -86,7 +88,8 @@ Napi::Value solveFock(Napi::Env env, const Fields& fields) {
   const Owned owned = pointsOf(fields);
   return runAsync(
       env, fields,
-      [=, algebra = algebraOf(fields, owned), fock = fields.doubles("matrices", matricesSize(owned))] {
+      [=, algebra = algebraOf(fields, owned),
+       fock = fields.doubles("matrices", matricesSize(owned))] {
         return owned->value.solve(algebra, fock);
       },
       [](Napi::Env now, const KPoints::Bands& bands) {
@@ -115,7 +118,8 @@ Napi::Value weighDensity(Napi::Env env, const Fields& fields) {
   const Owned owned = pointsOf(fields);
   return runAsync(
       env, fields,
-      [=, algebra = algebraOf(fields, owned), potential = fields.doubles("matrices", matricesSize(owned)),
+      [=, algebra = algebraOf(fields, owned),
+       potential = fields.doubles("matrices", matricesSize(owned)),
        orbitals = readOrbitals(fields, owned),
        weights = fields.numbers("weights", owned->value.points.size())] {
         return owned->value.weigh(algebra, potential, orbitals, weights);
@@ -133,8 +137,7 @@ Napi::Value carryOrbitals(Napi::Env env, const Fields& fields) {
   }
   return runAsync(
       env, fields,
-      [=, algebra = algebraOf(fields, owned),
-       factors = fields.numbers("factors", all.size())] {
+      [=, algebra = algebraOf(fields, owned), factors = fields.numbers("factors", all.size())] {
         return owned->value.carry(algebra, earlier, factors);
       },
       toFloat64Array);
@@ -163,7 +166,9 @@ Napi::Value projectDensity(Napi::Env env, const Fields& fields) {
   const Owned owned = pointsOf(fields);
   return runAsync(
       env, fields,
-      [=, algebra = algebraOf(fields, owned), orbitals = readOrbitals(fields, owned)] { return owned->value.project(algebra, orbitals); },
+      [=, algebra = algebraOf(fields, owned), orbitals = readOrbitals(fields, owned)] {
+        return owned->value.project(algebra, orbitals);
+      },
       toFloat64Array);
 }
 

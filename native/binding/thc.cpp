@@ -214,9 +214,11 @@ Napi::Value contractedExchange(Napi::Env env, const Fields& fields) {
   const auto own = fromHandle<Contracted>(fields, "contraction");
   return runAsync(
       env, fields,
-      [=, unpack = readOrbitals(fields, *own), peers = peersOf(fields, own->placed), byRows = fields.flag("byRows")] {
+      [=, unpack = readOrbitals(fields, *own), peers = peersOf(fields, own->placed),
+       byRows = fields.flag("byRows")] {
         std::vector<std::vector<double>> matrices;
-        for (const auto& spin : unpack()) matrices.push_back(own->value.exchange(peers, spin, byRows));
+        for (const auto& spin : unpack())
+          matrices.push_back(own->value.exchange(peers, spin, byRows));
         return matrices;
       },
       toFloat64Arrays);

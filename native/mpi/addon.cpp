@@ -95,8 +95,8 @@ Napi::Value createTeam(Napi::Env env, const Fields& fields) {
         static std::deque<mpi::Team> teams;
         static std::deque<TeamSolver> solvers;
         mpi::Team& team = teams.emplace_back(number);
-        return &solvers.emplace_back(TeamSolver{onLane<&mpi::Team::solve>, onLane<&mpi::Team::solveDealt>,
-                                     &team, team.leastOrder()});
+        return &solvers.emplace_back(TeamSolver{
+            onLane<&mpi::Team::solve>, onLane<&mpi::Team::solveDealt>, &team, team.leastOrder()});
       },
       toTeamHandle);
 }

@@ -93,19 +93,13 @@ describe('the second-order energy', () => {
   test.each([2, 5, 100])(
     'is cut into tasks that cover each pair once, with room for %i',
     (room) => {
-      const work = { filled: [11, 8], orbitalCost: 2, passCost: 5 };
-      const tasks = planPairTasks(
-        work,
-        [1, 2, 1].map((threads) => ({ threads, room })),
-      ).flat();
+      const tasks = planPairTasks([11, 8], room);
       const named = ({ channel, first, end }) =>
         Array.from({ length: end - first }, (_, at) => 100 * channel + first + at);
-      const pairs = tasks.flatMap(({ blocks, part, parts }) => {
+      const pairs = tasks.flatMap((blocks) => {
         const [a, b = a] = blocks.map(named);
         expect(blocks.flatMap(named).length).toBeLessThanOrEqual(room);
-        return a.flatMap((i) =>
-          b.filter((j) => j <= i && (i + j) % parts === part).map((j) => `${i} ${j}`),
-        );
+        return a.flatMap((i) => b.filter((j) => j <= i).map((j) => `${i} ${j}`));
       });
       expect([pairs.length, new Set(pairs).size]).toEqual([190, 190]);
     },

@@ -5,6 +5,7 @@ import { FITTING } from '../../proto/fitting.js';
 import type { Request } from '../../proto/service.js';
 import { answering, summing } from '../handler.js';
 import type { Session } from '../session.js';
+import { together } from '../together.js';
 
 type Task = Request<typeof FITTING.pairSums>;
 
@@ -34,13 +35,13 @@ export const FITTING_HANDLERS = [
     );
     return native().fittedGradient({ ...task, projections });
   }),
-  answering(FITTING.pairSums, async (session, { fit, sets, sameSpin, part, parts }) => {
-    const sums = await native().pairSums({
+  answering(FITTING.pairSums, async (session, { fit, sets, sameSpin, stage }) => {
+    const task = {
       fit: await fitOf(session, fit),
       sets: sets.map(({ filled, empty }) => ({ filled: levelSet(filled), empty: levelSet(empty) })),
       sameSpin,
-      share: { index: part, count: parts },
-    });
+    };
+    const sums = await together(session, stage, (peers) => native().pairSums({ ...task, peers }));
     await native().trimMemory({});
     return sums;
   }),

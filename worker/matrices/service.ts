@@ -45,8 +45,16 @@ const algebra = (
       own[0].stored.length / (2 * load.pointCount * functionsOf(load.system, 'orbital')),
     );
     const task = { kpoints: handles.get('kpoints'), orbitalCount };
-    const { matrices, errors, onPairs, levels } = await byRows(session, request.arrays.stage, (others) =>
-      work(own.map(({ values }) => values), { ...task, ...others }, session, request),
+    const { matrices, errors, onPairs, levels } = await byRows(
+      session,
+      request.arrays.stage,
+      (others) =>
+        work(
+          own.map(({ values }) => values),
+          { ...task, ...others },
+          session,
+          request,
+        ),
     );
     request.made.forEach((stored, at) => store.set(stored, at === 0 ? matrices : errors));
     return {

@@ -41,8 +41,8 @@ export class Store {
   /** Without values it is zero. */
   set(stored: Stored | null, values?: Float64Array): Part {
     if (!stored) throw new TypeError('A matrix is missing.');
- const portion = this.portionOf(stored);
- const length = portion.before(stored.length);
+    const portion = this.portionOf(stored);
+    const length = portion.before(stored.length);
     if (!values && length > this.longest) throw new TypeError('A matrix is misshapen.');
     const part = { stored, portion, values: values ?? new Float64Array(length) };
     if (part.values.length !== length)

@@ -11,7 +11,11 @@ import { derivativesUpTo, type EnergyTerm } from '../../ports/energy-term.js';
 import type { Workbench } from '../../ports/jk-engine.js';
 import { incrementalParts, type Build } from '../incremental.js';
 
-export function directTerm({ system, matrices }: Workbench): EnergyTerm {
+/** A kept integral serves any density, whose elements may be this large. */
+const HEAVIEST_DENSITY = 10;
+
+/** With `keeps`, the workers compute each integral only once. */
+export function directTerm({ system, matrices }: Workbench, keeps: boolean): EnergyTerm {
   const { functional, scf } = system.problem;
   const { hfExchangeFraction: alpha, camBeta: beta, rshOmega } = functional;
   const kernels = [
@@ -19,6 +23,7 @@ export function directTerm({ system, matrices }: Workbench): EnergyTerm {
     ...(beta === 0 ? [] : [{ omega: rshOmega, coulomb: 0, exchange: beta }]),
   ];
   const screening = Math.min(SCREENING.direct, SCREENING.perGradient * scf.gradientTolerance);
+  const keptLeast = keeps ? screening / HEAVIEST_DENSITY : 0;
   const isHybrid = hasExactExchange(functional);
   const build: Build = async (changes, isResponse) => {
     const densities = changes.flat();
@@ -26,7 +31,7 @@ export function directTerm({ system, matrices }: Workbench): EnergyTerm {
     const [whole, far = []] = await Promise.all(
       kernels.map(async (kernel) => {
         const [coulomb, exchange] = [kernel.coulomb !== 0, kernel.exchange !== 0];
-        const fields = { omega: kernel.omega, coulomb, exchange, threshold };
+        const fields = { omega: kernel.omega, coulomb, exchange, threshold, keptLeast };
         const forms = range(densities.length * (Number(coulomb) + Number(exchange)));
         return (
           await matrices.build(
@@ -67,6 +72,7 @@ export function directTerm({ system, matrices }: Workbench): EnergyTerm {
           exchange: kernel.exchange / capacityOf(density),
           threshold: SCREENING.derivatives[wanted.order],
           wanted,
+          keptLeast,
         }),
       );
       return linearCombination(await Promise.all(parts));

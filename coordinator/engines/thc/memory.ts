@@ -88,7 +88,11 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: num
   const values = (DOUBLE * layers * points * n) / workers;
   const strips = stripBytes(system);
   // Every worker has the filled orbitals, as they come and in three more forms.
-  const orbitals = DOUBLE * n * filledOrbitals(system) * (3 * layers + 4 * channelsOf(system) * system.kpoints.length);
+  const orbitals =
+    DOUBLE *
+    n *
+    filledOrbitals(system) *
+    (3 * layers + 4 * channelsOf(system) * system.kpoints.length);
   const column = DOUBLE * planes * points;
   const integrals = (count * column * rows) / workers;
   const sources = Math.max(...slicesOf(system, slices).map(({ functions }) => functions));
@@ -111,7 +115,8 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: num
   const tallest = Math.max(Math.min(Math.max(4e6 / points, 480) / cells, points / 16, 480), 16);
   const height = Math.min(tallest, block * points);
   const z = (DOUBLE * cells * points * (points + height)) / 2 / workers;
-  const inHand = DOUBLE * cells * points * (workers > 1 ? block * (threads * height + 2 * n) : threads * height);
+  const inHand =
+    DOUBLE * cells * points * (workers > 1 ? block * (threads * height + 2 * n) : threads * height);
   const metrics = count * factorsOf(rows);
   const fitted = column * rows * Math.max(1 / Math.max(workers, 8), block) + passed;
   const metricWeights = (DOUBLE * (planes + widest * atOnce) * rows ** 2) / workers;
@@ -122,14 +127,11 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: num
   const ofFit = integrals + values + 2 * inHand + Math.max(gram, z + passed, metricWeights);
   return {
     kept: values + z + (2 * probes) / workers + forSlopes,
-    setUp:
-      integrals +
-      Math.max(
-        strips + slice + tile,
-        values + (3 * probes) / workers + fitting,
-      ),
+    setUp: integrals + Math.max(strips + slice + tile, values + (3 * probes) / workers + fitting),
     iteration: values + orbitals + inHand,
-    forces: Math.max(slice + 2 * strips + Math.max(tile, ownTiles) - metrics - values, ofFit + orbitals) - z,
+    forces:
+      Math.max(slice + 2 * strips + Math.max(tile, ownTiles) - metrics - values, ofFit + orbitals) -
+      z,
   };
 }
 

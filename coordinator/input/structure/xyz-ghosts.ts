@@ -15,15 +15,27 @@ export function withGhosts(source: Source, comment: Line, ofRows: readonly Site[
   for (let at = 0, last = 0; at < items.length; at += FIELDS) {
     const [number, label = '', ...coordinates] = items.slice(at, at + FIELDS);
     const position = triple((axis) => Number(coordinates[axis]));
-    const isInOrder = isCount(number) && Number(number) > last && Number(number) <= sites.length + 1;
-    if (!isInOrder || !ELEMENTS.some((element) => element === label) || !position.every(Number.isFinite)) {
+    const isInOrder =
+      isCount(number) && Number(number) > last && Number(number) <= sites.length + 1;
+    if (
+      !isInOrder ||
+      !ELEMENTS.some((element) => element === label) ||
+      !position.every(Number.isFinite)
+    ) {
       throw source.fault(
         comment.number,
         'ghost_atoms does not go with the rows. Give "number element x y z" for each ghost, in rising order, or remove it.',
       );
     }
     last = Number(number);
-    sites.splice(last - 1, 0, { element: label, ghost: true, moment, position, label, line: comment.number });
+    sites.splice(last - 1, 0, {
+      element: label,
+      ghost: true,
+      moment,
+      position,
+      label,
+      line: comment.number,
+    });
   }
   return sites;
 }

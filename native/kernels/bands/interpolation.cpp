@@ -55,7 +55,8 @@ Interpolation::Interpolation(const System& system, const Mesh& mesh, const Int3&
     const int first = mesh.irreducibleOf[k];
     const Move move = system.symmetry.firstMoveBetween(mesh.points[mesh.irreducible[first]],
                                                        mesh.points[k], mesh.timeReversal);
-    const ComplexMatrix moved = system.symmetry.moveMatrix(move, mesh.points[k], DealtMatrix(matrices[first])).own;
+    const ComplexMatrix moved =
+        system.symmetry.moveMatrix(move, mesh.points[k], DealtMatrix(matrices[first])).own;
     for (AtomPair& pair : pairs_) {
       forEachElement(
           pair, [&](size_t column, int mu, int nu) { pair.values(k, column) = moved(mu, nu); });

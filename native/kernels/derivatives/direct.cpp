@@ -1,7 +1,6 @@
 #include "kernels/molecule/direct.hpp"
 
 #include "kernels/derivatives/two_electron.hpp"
-#include "kernels/math/meter.hpp"
 
 namespace blochwork {
 namespace {
@@ -69,18 +68,15 @@ std::vector<double> directDerivatives(const Quartets& quartets, std::span<const 
   const double heaviest = (forJ + 2 * forK) * power(std::ranges::max(most.values), 2);
   DerivativeSums sums(order, quartets.molecule.cell.atoms.size());
   std::vector<Buffer> buffers(threadCount());
-  quartets.forEachBra(task.share, order, [&](size_t bra, RepulsionEngine& engine, int thread) {
-    const Meter meter(Kernel::derivatives);
-    quartets.forEachKet(engine, bra, task.threshold, heaviest, weigh,
-                        [&](const Pair& p, const Pair& q, int copies, const auto blocks) {
-                          const Shell &a = basis.shells[p.i], &b = basis.shells[p.j],
-                                      &c = basis.shells[q.i], &d = basis.shells[q.j];
-                          const size_t size = a.size() * b.size() * c.size() * d.size();
-                          double* weights = reserve(buffers[thread], size);
-                          fillWeights(density, a, b, c, d, copies, weights);
-                          sums.add(thread, atomsOf(basis, p, q), blocks, {weights, size});
-                        });
-  });
+  quartets.forEach({task.share, order, task.threshold, heaviest}, weigh,
+                   [&](const Pair& p, const Pair& q, int copies, const auto blocks, int thread) {
+                     const Shell &a = basis.shells[p.i], &b = basis.shells[p.j],
+                                 &c = basis.shells[q.i], &d = basis.shells[q.j];
+                     const size_t size = a.size() * b.size() * c.size() * d.size();
+                     double* weights = reserve(buffers[thread], size);
+                     fillWeights(density, a, b, c, d, copies, weights);
+                     sums.add(thread, atomsOf(basis, p, q), blocks, {weights, size});
+                   });
   return sums.total();
 }
 
@@ -93,37 +89,34 @@ std::vector<double> directSlopes(const Quartets& quartets, std::span<const doubl
     const bool moves = std::ranges::any_of(atoms, [&](int atom) { return wanted.has(atom); });
     return moves && !isRigid(atoms) ? digest.weigh(p, q) : 0;
   };
-  const double heaviest = digest.heaviest();
   ThreadSums sums(wanted.coordinateCount() * digest.sumCount());
   std::vector<Buffer> buffers(threadCount());
-  quartets.forEachBra(task.share, 1, [&](size_t bra, RepulsionEngine& engine, int thread) {
-    const Meter meter(Kernel::derivatives);
-    double* own = sums.of(thread);
-    quartets.forEachKet(
-        engine, bra, task.threshold, heaviest, weigh,
-        [&](const Pair& p, const Pair& q, int copies, const auto blocks) {
-          const auto atoms = atomsOf(basis, p, q);
-          const size_t size =
-              quartets.products.list[p.product].size() * quartets.products.list[q.product].size();
-          for (int centre = 0; centre < 4; ++centre) {
-            const int atom = atoms[centre];
-            if (!wanted.has(atom) || std::ranges::find(atoms, atom) != &atoms[centre]) continue;
-            for (int axis = 0; axis < 3; ++axis) {
-              // Centres on one atom move together.
-              const double* integrals = blocks[3 * centre + axis];
-              for (int other = centre + 1; other < 4; ++other) {
-                if (atoms[other] != atom) continue;
-                double* merged = reserve(buffers[thread], size);
-                std::transform(integrals, integrals + size, blocks[3 * other + axis], merged,
-                               std::plus{});
-                integrals = merged;
-              }
-              digest.add(p, q, copies, integrals,
-                         own + wanted.coordinate(atom, axis) * digest.sumCount());
-            }
-          }
-        });
-  });
+  quartets.forEach({task.share, 1, task.threshold, digest.heaviest()}, weigh,
+                   [&](const Pair& p, const Pair& q, int copies, const auto blocks, int thread) {
+                     double* own = sums.of(thread);
+                     const auto atoms = atomsOf(basis, p, q);
+                     size_t size = 1;
+                     for (const int shell : {p.i, p.j, q.i, q.j})
+                       size *= basis.shells[shell].size();
+                     for (int centre = 0; centre < 4; ++centre) {
+                       const int atom = atoms[centre];
+                       if (!wanted.has(atom) || std::ranges::find(atoms, atom) != &atoms[centre])
+                         continue;
+                       for (int axis = 0; axis < 3; ++axis) {
+                         // Centres on one atom move together.
+                         const double* integrals = blocks[3 * centre + axis];
+                         for (int other = centre + 1; other < 4; ++other) {
+                           if (atoms[other] != atom) continue;
+                           double* merged = reserve(buffers[thread], size);
+                           std::transform(integrals, integrals + size, blocks[3 * other + axis],
+                                          merged, std::plus{});
+                           integrals = merged;
+                         }
+                         digest.add(p, q, copies, integrals,
+                                    own + wanted.coordinate(atom, axis) * digest.sumCount());
+                       }
+                     }
+                   });
 
   const std::vector<double> total = sums.total();
   const size_t square = basis.size() * basis.size(), all = densities.size();

@@ -115,8 +115,9 @@ std::vector<double> gather(const System& system, const Mesh& mesh, const Sums& s
           DealtMatrix(unpackHermitian(sums.points[k].packed[spin], n)));
       sum.add(1, moved);
     }
-    std::ranges::copy(pack(system.symmetry.symmetrise(std::move(sum), target, mesh.timeReversal).own),
- &packed[first * n * n]);
+    std::ranges::copy(
+        pack(system.symmetry.symmetrise(std::move(sum), target, mesh.timeReversal).own),
+        &packed[first * n * n]);
   });
   return packed;
 }

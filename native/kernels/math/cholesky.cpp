@@ -135,6 +135,24 @@ void Cholesky::solveRows(const Peers& peers, double* b, size_t rows) const {
   }
 }
 
+FromRoot::FromRoot(RealMatrix root) : upper_(std::move(root)) {
+  const size_t n = upper_.columns;
+  upper_.values.resize((upper_.rows = n) * n);
+  std::vector<double> reflections(n);
+  if (LAPACKE_dgeqrf(LAPACK_ROW_MAJOR, n, n, upper_.values.data(), n, reflections.data()) != 0) {
+    throw std::runtime_error("LAPACK could not factor the root of a metric");
+  }
+}
+
+RealMatrix FromRoot::times(RealMatrix columns) const {
+  for (const auto op : {CblasNoTrans, CblasTrans}) {
+    cblas_dtrmm(CblasRowMajor, CblasLeft, CblasUpper, op, CblasNonUnit, columns.rows,
+                columns.columns, 1, upper_.values.data(), upper_.columns, columns.values.data(),
+                columns.columns);
+  }
+  return columns;
+}
+
 std::vector<Pivot> choleskyPivots(RealMatrix matrix, double share) {
   double largest = 0;
   for (size_t i = 0; i < matrix.rows; ++i) largest = std::max(largest, matrix(i, i));

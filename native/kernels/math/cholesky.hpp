@@ -36,6 +36,18 @@ class Cholesky {
   Buffer values_;
 };
 
+// The matrix R^T R, for a root R with no more rows than columns. It is applied through a triangular
+// root, which is as quick as the matrix itself and loses half as many digits.
+class FromRoot {
+ public:
+  explicit FromRoot(RealMatrix root);
+
+  RealMatrix times(RealMatrix columns) const;
+
+ private:
+  RealMatrix upper_;
+};
+
 struct Pivot {
   int index;
   double value;

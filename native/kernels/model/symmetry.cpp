@@ -93,7 +93,8 @@ void Symmetry::findProducts() {
     translations_.push_back(operation);
   }
   translationChain_ = cosetChain(translations_.size(), [&](int second, int first) {
-    return byImage[operations[translations_[second]].atoms[operations[translations_[first]].atoms[0]]];
+    return byImage[operations[translations_[second]]
+                       .atoms[operations[translations_[first]].atoms[0]]];
   });
 }
 
@@ -287,7 +288,8 @@ DealtMatrix Symmetry::moveMatrix(Move move, const Vec3& to, DealtMatrix matrix,
     std::vector<Complex> out(given.own.columns);
     for (size_t row = 0; row < given.own.rows; ++row) {
       std::ranges::fill(out, 0);
-      for (const auto& [image, column, factor] : entries) out[image] += factor * given.own(row, column);
+      for (const auto& [image, column, factor] : entries)
+        out[image] += factor * given.own(row, column);
       std::ranges::copy(out, &given.own(row, 0));
     }
     return given;
@@ -313,8 +315,8 @@ DealtMatrix Symmetry::symmetrise(DealtMatrix matrix, const Vec3& k, bool timeRev
   }
   const auto product = [&](int second, int first) {
     const Move a = moves[second], b = moves[first];
-    const int rotation =
-        rotationProducts_[rotationIndex_[a.operation] * rotationCount() + rotationIndex_[b.operation]];
+    const int rotation = rotationProducts_[rotationIndex_[a.operation] * rotationCount() +
+                                           rotationIndex_[b.operation]];
     return places[2 * rotation + (a.conjugate != b.conjugate)];
   };
   averageOver(cosetChain(moves.size(), product), [&](int one) { return moves[one]; });

@@ -82,10 +82,12 @@ class Symmetry {
 
   // Orbitals (columns) or a Hermitian matrix at the wave vector `to` that the move leads to.
   ComplexMatrix moveOrbitals(Move move, const Vec3& to, const ComplexMatrix& orbitals) const;
-  DealtMatrix moveMatrix(Move move, const Vec3& to, DealtMatrix matrix, const DealtAlgebra& algebra = {}) const;
+  DealtMatrix moveMatrix(Move move, const Vec3& to, DealtMatrix matrix,
+                         const DealtAlgebra& algebra = {}) const;
 
   // Averages a Hermitian matrix at k over the moves that keep k.
-  DealtMatrix symmetrise(DealtMatrix matrix, const Vec3& k, bool timeReversal, const DealtAlgebra& algebra = {}) const;
+  DealtMatrix symmetrise(DealtMatrix matrix, const Vec3& k, bool timeReversal,
+                         const DealtAlgebra& algebra = {}) const;
 
  private:
   std::vector<Move> rotationsBetween(const Vec3& from, const Vec3& to, bool timeReversal) const;

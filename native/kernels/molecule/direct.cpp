@@ -1,7 +1,5 @@
 #include "kernels/molecule/direct.hpp"
 
-#include "kernels/math/meter.hpp"
-
 namespace blochwork {
 namespace {
 
@@ -79,10 +77,10 @@ template <class Visit>
 void forEachColumn(const Quartets& quartets, Visit visit) {
   const size_t n = quartets.molecule.basis.size();
   for (const Quartets::Pair& pair : quartets.pairs) {
-    const Charges::Charge& product = quartets.products.list[pair.product];
-    for (int at = 0; at < product.size(); ++at) {
-      visit(pair.column + at, (product.a.first + at / product.b.size()) * n + product.b.first +
-                                  at % product.b.size());
+    const Shell &a = quartets.molecule.basis.shells[pair.i],
+                &b = quartets.molecule.basis.shells[pair.j];
+    for (int at = 0; at < a.size() * b.size(); ++at) {
+      visit(pair.column + at, (a.first + at / b.size()) * n + b.first + at % b.size());
     }
   }
 }
@@ -146,18 +144,14 @@ std::vector<double> Digest::matrices(const double* sums) const {
 
 std::vector<double> directMatrices(const Quartets& quartets, const DirectTask& task) {
   const Digest digest(quartets, task.densities, task.coulomb, task.exchange);
-  const double heaviest = digest.heaviest();
   ThreadSums sums(digest.sumCount());
-  quartets.forEachBra(task.share, 0, [&](size_t bra, RepulsionEngine& engine, int thread) {
-    const Meter meter(Kernel::fourCentre);
-    double* own = sums.of(thread);
-    quartets.forEachKet(
-        engine, bra, task.threshold, heaviest,
-        [&](const Quartets::Pair& p, const Quartets::Pair& q) { return digest.weigh(p, q); },
-        [&](const Quartets::Pair& p, const Quartets::Pair& q, int copies, const auto blocks) {
-          digest.add(p, q, copies, blocks[0], own);
-        });
-  });
+  using Pair = Quartets::Pair;
+  quartets.forEach(
+      {task.share, 0, task.threshold, digest.heaviest()},
+      [&](const Pair& p, const Pair& q) { return digest.weigh(p, q); },
+      [&](const Pair& p, const Pair& q, int copies, const auto blocks, int thread) {
+        digest.add(p, q, copies, blocks[0], sums.of(thread));
+      });
   return digest.matrices(sums.total().data());
 }
 

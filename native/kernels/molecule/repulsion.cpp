@@ -29,6 +29,14 @@ std::vector<ShellPair> chunksOf(ShellPair whole) {
   return chunks;
 }
 
+std::vector<std::pair<int, int>> shellsOf(const System& molecule, std::span<const int> blocks) {
+  std::vector<std::pair<int, int>> shells;
+  for (const int block : blocks) {
+    shells.emplace_back(molecule.pairs.blocks[block].i, molecule.pairs.blocks[block].j);
+  }
+  return shells;
+}
+
 using Compute = const Engine::target_ptr_vec& (Engine::*)(const libint2::Shell&,
                                                           const libint2::Shell&,
                                                           const libint2::Shell&,
@@ -90,17 +98,19 @@ Charges::Charges(const Cell& cell, const Basis& sources)
 }
 
 Charges::Charges(const System& molecule, std::span<const int> blocks, double least)
-    : state_(std::make_unique<State>(molecule.cell, molecule.basis, true)) {
-  const Basis& basis = molecule.basis;
-  for (const int block : blocks) {
-    int i = molecule.pairs.blocks[block].i, j = molecule.pairs.blocks[block].j;
+    : Charges(molecule.cell, molecule.basis, shellsOf(molecule, blocks), least) {}
+
+Charges::Charges(const Cell& cell, const Basis& basis,
+                 std::span<const std::pair<int, int>> shellPairs, double least)
+    : state_(std::make_unique<State>(cell, basis, true)) {
+  for (auto [i, j] : shellPairs) {
     if (basis.shells[i].l < basis.shells[j].l) std::swap(i, j);
     const Shell &a = basis.shells[i], &b = basis.shells[j];
     list.push_back({a, b, i, j});
     ShellPair whole(state_->shell(i), state_->shell(j), kLogOfNoScreening);
     for (auto& product : whole.primpairs) {
       const PrimitivePair pair(basis.kinds[a.kind], product.p1, basis.kinds[b.kind], product.p2,
-                               norm(molecule.centre(a) - molecule.centre(b)));
+                               norm(cell.atoms[a.atom].position - cell.atoms[b.atom].position));
       product.ln_scr = std::log(pair.size() * std::pow(2 * pair.exponent / kPi, 0.25) + 1e-300);
     }
     std::erase_if(whole.primpairs, [&](const auto& one) { return one.ln_scr < std::log(least); });

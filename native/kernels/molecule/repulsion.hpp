@@ -33,6 +33,9 @@ class Charges {
   Charges(const Cell& cell, const Basis& sources);
   // The products of these blocks, less those of primitives whose Coulomb norm is below `least`.
   Charges(const System& molecule, std::span<const int> blocks, double least);
+  // The same for any pairs of shells.
+  Charges(const Cell& cell, const Basis& basis, std::span<const std::pair<int, int>> shellPairs,
+          double least);
   ~Charges();
 
   std::vector<Charge> list;

@@ -1,12 +1,36 @@
 #include "kernels/molecule/second_order.hpp"
 
+#include <utility>
+
+#include "kernels/math/cholesky.hpp"
 #include "kernels/math/meter.hpp"
 
 namespace blochwork {
 namespace {
 
-// For each filled orbital of each set, B[P][a]. One pass over the integrals serves them all.
-std::vector<std::vector<RealMatrix>> factorsOf(const Fit& fit, std::span<const Excitations> sets) {
+// Gives every worker the rows that the others have computed.
+void completeRows(const Fit& fit, const Peers& peers, RealMatrix& matrix) {
+  const auto& shells = fit.basis.shells;
+  Buffer passed;
+  for (int worker = 0; worker < peers.share.count && !peers.isAlone(); ++worker) {
+    std::vector<std::span<double>> runs;
+    passed.clear();
+    for (size_t at = worker; at < shells.size(); at += peers.share.count) {
+      const auto run =
+          runs.emplace_back(&matrix(shells[at].first, 0), shells[at].size() * matrix.columns);
+      passed.insert(passed.end(), run.begin(), run.end());
+    }
+    peers.broadcast(passed, worker);
+    const double* in = passed.data();
+    for (const auto run : runs)
+      std::copy_n(std::exchange(in, in + run.size()), run.size(), run.begin());
+  }
+}
+
+// For each filled orbital of each set, (P|ia) as [P][a]. One pass over the integrals serves them
+// all.
+std::vector<std::vector<RealMatrix>> factorsOf(const Fit& fit, std::span<const Excitations> sets,
+                                               const Peers& peers) {
   const size_t n = fit.molecule.basis.size();
   RealMatrix filled(0, n);
   std::vector<std::vector<RealMatrix>> factors;
@@ -16,7 +40,7 @@ std::vector<std::vector<RealMatrix>> factorsOf(const Fit& fit, std::span<const E
     filled.rows += own.rows;
     factors.emplace_back(own.rows, RealMatrix(fit.basis.size(), set.empty.levels.size()));
   }
-  fit.transform(filled, {0, 1}, [&](size_t row, const double* half) {
+  fit.transform(filled, peers.share, [&](size_t row, const double* half) {
     for (size_t at = 0; at < sets.size(); half += factors[at++].size() * n) {
       const RealMatrix& empty = sets[at].empty.orbitals;
       RealMatrix whole(factors[at].size(), empty.rows);
@@ -28,10 +52,7 @@ std::vector<std::vector<RealMatrix>> factorsOf(const Fit& fit, std::span<const E
     }
   });
   for (auto& set : factors) {
-    parallelFor(set.size(), [&](size_t i, int) {
-      const Meter meter(Kernel::metricProducts, 2.0 * fit.root.values.size() * set[i].columns);
-      set[i] = product(fit.root, Op::plain, set[i], Op::plain);
-    });
+    for (RealMatrix& matrix : set) completeRows(fit, peers, matrix);
   }
   return factors;
 }
@@ -55,27 +76,39 @@ BLOCHWORK_VECTORISED PairSums sumOverEmpty(const double* integrals, double fille
 
 }  // namespace
 
-PairSums pairSums(const Fit& fit, std::span<const Excitations> sets, bool sameSpin, Share share) {
-  const auto factors = factorsOf(fit, sets);
+PairSums pairSums(const Fit& fit, std::span<const Excitations> sets, bool sameSpin,
+                  const Peers& peers) {
+  const auto factors = factorsOf(fit, sets, peers);
   const auto &left = factors.front(), &right = factors.back();
   const Excitations &first = sets.front(), &second = sets.back();
   const size_t height = first.empty.levels.size(), width = second.empty.levels.size();
+  const size_t rows = fit.basis.size();
+  const FromRoot inverse(fit.root);
+  std::vector<size_t> own;
+  for (size_t i = peers.share.index; i < left.size(); i += peers.share.count) own.push_back(i);
   std::vector<PairSums> byPair(left.size() * right.size());
   std::vector<Buffer> buffers(threadCount());
-  parallelFor(byPair.size(), [&](size_t pair, int thread) {
-    const size_t i = pair / right.size(), j = pair % right.size();
-    if ((sets.size() == 1 && j > i) || static_cast<int>((i + j) % share.count) != share.index)
-      return;
-    const Meter meter(Kernel::secondOrder, 2.0 * height * width * fit.root.rows);
-    double* integrals = reserve(buffers[thread], height * width);
-    gemm(Op::adjoint, Op::plain, height, width, fit.root.rows, 1, left[i].values.data(), height,
-         right[j].values.data(), width, 0, integrals, width);
-    const auto [direct, exchange] =
-        sumOverEmpty(integrals, first.filled.levels[i] + second.filled.levels[j],
-                     first.empty.levels, second.empty.levels, sameSpin);
-    const double copies = sets.size() == 1 && j < i ? 2 : 1;
-    byPair[pair] = {copies * direct, copies * exchange};
-  });
+  for (size_t done = 0; done < own.size(); done += threadCount()) {
+    std::vector<RealMatrix> fitted(std::min<size_t>(threadCount(), own.size() - done));
+    parallelFor(fitted.size(), [&](size_t at, int) {
+      const Meter meter(Kernel::metricProducts, 2.0 * rows * rows * height);
+      fitted[at] = inverse.times(left[own[done + at]]);
+    });
+    parallelFor(fitted.size() * right.size(), [&](size_t pair, int thread) {
+      const size_t i = own[done + pair / right.size()], j = pair % right.size();
+      if (sets.size() == 1 && j > i) return;
+      const Meter meter(Kernel::secondOrder, 2.0 * height * width * rows);
+      double* integrals = reserve(buffers[thread], height * width);
+      gemm(Op::adjoint, Op::plain, height, width, rows, 1,
+           fitted[pair / right.size()].values.data(), height, right[j].values.data(), width, 0,
+           integrals, width);
+      const auto [direct, exchange] =
+          sumOverEmpty(integrals, first.filled.levels[i] + second.filled.levels[j],
+                       first.empty.levels, second.empty.levels, sameSpin);
+      const double copies = sets.size() == 1 && j < i ? 2 : 1;
+      byPair[i * right.size() + j] = {copies * direct, copies * exchange};
+    });
+  }
   PairSums total;
   for (const auto& [direct, exchange] : byPair)
     total = {total.direct + direct, total.exchange + exchange};

@@ -1,6 +1,7 @@
-// The second-order energy with fitted integrals, (ia|jb) = sum_P B^P_ia B^P_jb.
+// The second-order energy with fitted integrals, (ia|jb) = sum_PQ (ia|P) M^-1_PQ (Q|jb).
 #pragma once
 
+#include "kernels/math/peers.hpp"
 #include "kernels/molecule/fit.hpp"
 
 namespace blochwork {
@@ -21,8 +22,9 @@ struct PairSums {
   double direct = 0, exchange = 0;
 };
 
-// Over a share of the i of the first set and j of the second, or of every i and j of one set. The
-// exchange sum is made only if they have the same spin.
-PairSums pairSums(const Fit& fit, std::span<const Excitations> sets, bool sameSpin, Share share);
+// Over this worker's share of the i of the first set and j of the second, or of every i and j of
+// one set. The exchange sum is made only if they have the same spin.
+PairSums pairSums(const Fit& fit, std::span<const Excitations> sets, bool sameSpin,
+                  const Peers& peers);
 
 }  // namespace blochwork

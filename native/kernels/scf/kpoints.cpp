@@ -38,7 +38,8 @@ void writeAdjoint(const DealtMatrix& adjoint, double* out) {
 DealtMatrix orthonormal(const DealtAlgebra& algebra, const DealtMatrix& adjoint,
                         const DealtMatrix& overlap) {
   constexpr double kEmpty = 1e-12;
-  auto [values, turn] = algebra.diagonalise(algebra.outer(algebra.times(adjoint, overlap), adjoint));
+  auto [values, turn] =
+      algebra.diagonalise(algebra.outer(algebra.times(adjoint, overlap), adjoint));
   for (size_t at = 0; at < turn.own.rows; ++at) {
     const double value = values[turn.dealing.rowAt(at)];
     const double factor = value > kEmpty ? 1 / std::sqrt(value) : 0;
@@ -208,14 +209,16 @@ KPoints::Density KPoints::weigh(const DealtAlgebra& algebra, std::span<const dou
     const DealtMatrix c = adjointAt(algebra, orbitals, k);
     const auto fc = algebra.outer(algebra.unpack(ownAt(potential, k), n_), c);
     const DealtMatrix unit = orthonormal(algebra, c, overlap);
-    DealtMatrix half = algebra.times(algebra.times(algebra.adjoint(unit), algebra.times(unit, fc)), c);
+    DealtMatrix half =
+        algebra.times(algebra.times(algebra.adjoint(unit), algebra.times(unit, fc)), c);
     if (dropped[k] > 0) {
       const auto left = algebra.inner(droppedVectors, fc);
       // The kept vectors are scaled by s^(-1/2).
       DealtMatrix turned = algebra.outer(left, algebra.outer(kept, c));
       for (size_t at = 0; at < turned.own.values.size(); ++at) {
         const double own = values[dropped[k] + at % turned.own.columns];
-        turned.own.values[at] *= 2 * own / (values[turned.dealing.rowAt(at / turned.own.columns)] - own);
+        turned.own.values[at] *=
+            2 * own / (values[turned.dealing.rowAt(at / turned.own.columns)] - own);
       }
       half.add(1, algebra.times(droppedVectors, algebra.times(turned, kept)));
     }
@@ -232,7 +235,8 @@ std::vector<double> KPoints::carry(const DealtAlgebra& algebra, std::span<const 
     const Overlap& overlap = overlaps_[k];
     const auto orbitalsOf = [&](size_t at) {
       DealtMatrix c = adjointAt(algebra, earlier[at], k);
-      if (planesAt(points[k]) == 1) std::ranges::for_each(c.own.values, [](Complex& z) { z.imag(0); });
+      if (planesAt(points[k]) == 1)
+        std::ranges::for_each(c.own.values, [](Complex& z) { z.imag(0); });
       return c;
     };
     const auto nearest = algebra.times(orbitalsOf(0), overlap.matrix);

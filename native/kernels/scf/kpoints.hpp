@@ -1,4 +1,5 @@
-// The algebra at the k-points that one worker owns, or at all of them if the workers share the rows.
+// The algebra at the k-points that one worker owns, or at all of them if the workers share the
+// rows.
 //
 // Matrices are packed and follow each other, [k][mu][nu]. Orbitals are [k][orbital][mu][re, im],
 // the same number at every point, scaled so that the density matrix is C C†. Where rows are
@@ -14,7 +15,8 @@
 namespace blochwork {
 
 // The matrix at k of an operator on the pair list.
-DealtMatrix blochSum(const System& system, std::span<const double> onPairs, const Vec3& k, const DealtAlgebra& algebra = {});
+DealtMatrix blochSum(const System& system, std::span<const double> onPairs, const Vec3& k,
+                     const DealtAlgebra& algebra = {});
 
 // The orbitals at one of `pointCount` points, as columns.
 ComplexMatrix orbitalsAt(std::span<const double> orbitals, size_t point, size_t pointCount,

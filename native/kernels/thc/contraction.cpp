@@ -90,7 +90,8 @@ double Hypercontraction::probedEnergy(const Peers& peers, const SpinOrbitals& or
 }
 
 // Of (z o pi)^k, by mode.
-Stack Hypercontraction::feltTile(const Stack& values, const Stack& ofRun, const PanelTile& tile) const {
+Stack Hypercontraction::feltTile(const Stack& values, const Stack& ofRun,
+                                 const PanelTile& tile) const {
   if (isUsedUp_) throw std::logic_error("the slopes have used up z");
   Stack felt = productTile(points_.ofK, values, ofRun, tile);
   multiplyBy(felt, z_[tile.panel], tile.first);

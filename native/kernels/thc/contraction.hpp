@@ -44,7 +44,8 @@ class Hypercontraction {
 
   // Packed, at the irreducible points, and without the Madelung term. With `byRows` it is not a
   // part of the sum, but this worker's rows of the whole.
-  std::vector<double> exchange(const Peers& peers, std::span<const ComplexMatrix> orbitals, bool byRows) const;
+  std::vector<double> exchange(const Peers& peers, std::span<const ComplexMatrix> orbitals,
+                               bool byRows) const;
 
   // For the energy factor sum_spin sum_k w_k tr(D K). Adds the slopes at a fixed E, and leaves the
   // derivatives by E in the kernels. That uses up z.
@@ -68,7 +69,8 @@ class Hypercontraction {
   void fillZ(const Peers& peers);
   Stack feltTile(const Stack& values, const Stack& ofRun, const PanelTile& tile) const;
   ComplexMatrix transposedTimes(const Stack& half, const Mode& mode, const Dealing& rows) const;
-  void addOrbitalTerm(const Peers& peers, const Filled& filled, double factor, Stack& byValues) const;
+  void addOrbitalTerm(const Peers& peers, const Filled& filled, double factor,
+                      Stack& byValues) const;
   struct Squaring {
     double weight;
     const ByPoints& in;
@@ -83,7 +85,7 @@ class Hypercontraction {
   std::span<FittedKernel> kernels_;
   double gramRidge_;
   std::vector<Panel> panels_;
-  Stack x_;  // by mode of k
+  Stack x_;                                     // by mode of k
   ByPoints probes_, duals_;                     // their columns of z L and of L^-†
   std::vector<Stack> z_;                        // over the cells, with the diagonal halved
   std::vector<std::vector<Cholesky>> metrics_;  // by kernel and mode

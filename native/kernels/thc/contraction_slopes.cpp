@@ -101,7 +101,8 @@ void Hypercontraction::addGramTerm(const Peers& peers, std::span<const ByPoints>
         multiplyBy(t, byGram[tile.panel], tile.first);
         ofK.toModes(t);
         for (const Mode& mode : ofK.modes) {
-          addBothProducts(t, mode, 4, y.columns, {yOfRun.at(mode), byValues.at(mode).from(tile.rows.place)},
+          addBothProducts(t, mode, 4, y.columns,
+                          {yOfRun.at(mode), byValues.at(mode).from(tile.rows.place)},
                           {y.at(mode).from(tile.rows.place), ofRun.at(mode)}, lock);
         }
       });
@@ -121,15 +122,16 @@ void Hypercontraction::addOrbitalTerm(const Peers& peers, const Filled& filled, 
       forEachTile(ofK, panels_, run, [&](const PanelTile& tile) {
         const Stack felt = feltTile(values, passed, tile);
         for (const Mode& mode : ofK.modes) {
-          addBothProducts(felt, mode, 1, values.columns, {passed.at(mode), sum.at(mode).from(tile.rows.place)},
+          addBothProducts(felt, mode, 1, values.columns,
+                          {passed.at(mode), sum.at(mode).from(tile.rows.place)},
                           {values.at(mode).from(tile.rows.place), ofRun.at(mode)}, lock);
         }
       });
     });
   }
   for (const Mode& mode : ofK.modes) {
-    multiply(Op::plain, Op::adjoint, sum.rows, byValues.columns, sum.columns, 4 * factor, sum.at(mode),
-             filled.coefficients.at(mode), 1, byValues.at(mode));
+    multiply(Op::plain, Op::adjoint, sum.rows, byValues.columns, sum.columns, 4 * factor,
+             sum.at(mode), filled.coefficients.at(mode), 1, byValues.at(mode));
   }
 }
 

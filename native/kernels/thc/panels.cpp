@@ -30,7 +30,8 @@ std::vector<Panel> panelsOf(const RowBlocks& blocks, size_t cells) {
 
 void forEachTile(const Spectrum& spectrum, std::span<const Panel> panels, const RowBlock& run,
                  const std::function<void(const PanelTile&)>& use) {
-  const size_t count = std::ranges::count_if(panels, [&](const Panel& rows) { return rows.end > run.first; });
+  const size_t count =
+      std::ranges::count_if(panels, [&](const Panel& rows) { return rows.end > run.first; });
   const auto atPanel = [&](size_t at, int) {
     use({at, panels[at], run.first, std::min(panels[at].end, run.end)});
   };

@@ -31,7 +31,8 @@ void findLayers(const Points& points, const StripValues& y, AtomPair& pair) {
     const auto ofA = y.sizesOf(a, pair.a), ofB = y.sizesOf(b, pair.b);
     float largest = 0;
 #pragma omp simd reduction(max : largest)
-    for (size_t strip = 0; strip < ofA.size(); ++strip) largest = std::max(largest, ofA[strip] * ofB[strip]);
+    for (size_t strip = 0; strip < ofA.size(); ++strip)
+      largest = std::max(largest, ofA[strip] * ofB[strip]);
     if (1.0 * largest * pair.overlap <= points.leastProduct()) continue;
     // Beyond the supercell, y gains the conjugate of the phase.
     pair.layers.push_back({a, b, turn.real()});
@@ -89,7 +90,8 @@ PointForm::Pattern PointForm::patternOf(size_t strip, std::span<const AtomPair> 
   const auto find = [&](int layer, int index) {
     const Shell& shell = basis.shells[index];
     const int start = own.starts[y_.placeOf(layer % cells, shell.atom)];
-    const int slot = layer / cells * own.slots + start + shell.first - basis.firstFunction[shell.atom];
+    const int slot =
+        layer / cells * own.slots + start + shell.first - basis.firstFunction[shell.atom];
     return std::pair(own.ofShells[start + index - basis.firstShell[shell.atom]], slot);
   };
   Pattern pattern{strip, {}, {}};
@@ -98,7 +100,8 @@ PointForm::Pattern PointForm::patternOf(size_t strip, std::span<const AtomPair> 
   for (const AtomPair& pair : pairs) {
     near.clear();
     for (const auto& layers : pair.layers) {
-      const double size = y_.sizesOf(layers.a % cells, pair.a)[strip] * y_.sizesOf(layers.b % cells, pair.b)[strip];
+      const double size =
+          y_.sizesOf(layers.a % cells, pair.a)[strip] * y_.sizesOf(layers.b % cells, pair.b)[strip];
       if (size * pair.overlap > least) near.push_back(&layers);
     }
     if (near.empty()) column += pair.columns;

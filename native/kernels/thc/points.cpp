@@ -70,8 +70,10 @@ void Points::addSlope(size_t point, const Seen& seen, const double* byValues, Sl
   std::vector<Vec3> gradients(values.size());
   addFunctions(system.basis.kindsOf(system.cell.atoms[seen.atom].species), seen.offset, seen.factor,
                values.data(), gradients.data());
-  Vec3 slope = seen.offset * (seen.fading / norm(seen.offset) * dotOf(byValues, values.data(), values.size()));
-  for (size_t mu = 0; mu < values.size(); ++mu) slope = slope + gradients[mu] * (seen.fade * byValues[mu]);
+  Vec3 slope = seen.offset *
+               (seen.fading / norm(seen.offset) * dotOf(byValues, values.data(), values.size()));
+  for (size_t mu = 0; mu < values.size(); ++mu)
+    slope = slope + gradients[mu] * (seen.fade * byValues[mu]);
   sums.addPair(seen.atom, spec_.atoms[point], seen.offset - spec_.offsets[point], slope);
 }
 
@@ -91,7 +93,8 @@ void Points::forEachOwn(Use use) const {
 
 Stack Points::ownValues() const {
   Stack x(ofK.layers(), blocks.ownRows, system.basis.size());
-  forEachOwn([&](size_t, const Seen& seen, size_t place, int) { addValues(seen, &x.values[place]); });
+  forEachOwn(
+      [&](size_t, const Seen& seen, size_t place, int) { addValues(seen, &x.values[place]); });
   ofK.toModes(x);
   return x;
 }

@@ -43,7 +43,9 @@ class Points {
   size_t size() const { return spec_.atoms.size(); }
   size_t storedPlanes() const { return transfers.back().firstStored + transfers.back().planes; }
   double leastProduct() const { return spec_.leastProduct; }
-  const RealMatrix& weightOf(int atom) const { return spec_.weights[system.cell.atoms[atom].species]; }
+  const RealMatrix& weightOf(int atom) const {
+    return spec_.weights[system.cell.atoms[atom].species];
+  }
 
   // x at the worker's own points, by mode of k.
   Stack ownValues() const;

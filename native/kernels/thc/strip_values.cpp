@@ -68,15 +68,18 @@ void StripValues::addBounds(size_t strip, const Points::Seen& seen, double scale
   const Basis& basis = points_.system.basis;
   const RealMatrix& weight = points_.weightOf(seen.atom);
   const int begin = basis.firstShell[seen.atom], first = basis.firstFunction[seen.atom];
-  const auto shells = std::span(basis.shells).subspan(begin, basis.firstShell[seen.atom + 1] - begin);
+  const auto shells =
+      std::span(basis.shells).subspan(begin, basis.firstShell[seen.atom + 1] - begin);
   std::vector<double> bounds;
-  for (const Shell& shell : shells) bounds.push_back(envelopes.between(shell.kind, norm(seen.offset)));
+  for (const Shell& shell : shells)
+    bounds.push_back(envelopes.between(shell.kind, norm(seen.offset)));
   float* ofShells = &strips[strip].ofShells[slotOf(strips[strip], seen.layer, seen.atom)];
   float& ofAtom = ofAtoms_[placeOf(seen.layer, seen.atom) * strips.size() + strip];
   for (size_t at = 0; at < shells.size(); ++at) {
     double size = 0;
     for (size_t other = 0; other < shells.size(); ++other) {
-      size += std::abs(weight(shells[at].first - first, shells[other].first - first)) * bounds[other];
+      size +=
+          std::abs(weight(shells[at].first - first, shells[other].first - first)) * bounds[other];
     }
     ofShells[at] = std::max<float>(ofShells[at], size * seen.fade * scale);
     ofAtom = std::max(ofAtom, ofShells[at]);
@@ -89,7 +92,8 @@ void StripValues::addSlopes(const Slopes& byY, SlopeSums& sums) const {
     const auto& given = byY.byStrip[g / kStrip];
     if (given.empty()) return;
     std::vector<double> byValues(given.size() / kStrip);
-    for (size_t slot = 0; slot < byValues.size(); ++slot) byValues[slot] = given[slot * kStrip + g % kStrip];
+    for (size_t slot = 0; slot < byValues.size(); ++slot)
+      byValues[slot] = given[slot * kStrip + g % kStrip];
     byValues = weighted(strip, byValues);
     for (const auto& seen : points_.seenFrom(g)) {
       points_.addSlope(g, seen, &byValues[slotOf(strip, seen.layer, seen.atom)], sums.of(thread));

@@ -9,9 +9,13 @@ import type { Session } from '../../session.js';
 async function taskOf(
   { system, share, handles }: Session,
   arrays: readonly Float64Array[],
-  { omega, threshold }: Pick<Request<typeof DIRECT.direct>, 'omega' | 'threshold'>,
+  {
+    omega,
+    threshold,
+    keptLeast,
+  }: Pick<Request<typeof DIRECT.direct>, 'omega' | 'threshold' | 'keptLeast'>,
 ) {
-  const make = () => native().createQuartets({ system, omega });
+  const make = () => native().createQuartets({ system, omega, keptLeast });
   const quartets = await handles.made('quartets', String(omega), make);
   return { quartets, share, threshold, densities: concatenate(arrays) };
 }
