@@ -82,8 +82,8 @@ export interface UnstoredAddon {
         threshold: number;
         leastProduct: number;
         kernels: readonly { split: SplitSpec; metric: { split: SplitSpec }; weight: number }[];
-        /** By species, the fitting shell that each ends before. */
-        slices: readonly { ends: Flat }[];
+        /** By species, the fitting shells from `firsts` up to `ends`. */
+        slices: readonly { firsts: Flat; ends: Flat }[];
         tileColumns: number;
         threadColumns: number;
       },

@@ -71,24 +71,23 @@ Napi::Value tabulatePoints(Napi::Env env, const Fields& fields) {
       });
 }
 
-// Each begins where the one before ends.
 std::vector<FittingSlice> readSlices(const Fields& fields, const System& system) {
   const Basis& fitting = system.fitting;
-  std::vector<int> firsts(fitting.speciesCount());
-  size_t functions = 0;
+  std::vector<int> uses(fitting.size());
   auto slices = fields.list("slices", [&](const Fields& one) {
+    const auto firsts = one.integers("firsts", 0, 1e6, fitting.speciesCount());
     const auto ends = one.integers("ends", 1, 1e6, firsts.size());
     for (int species = 0; species < fitting.speciesCount(); ++species) {
       if (ends[species] <= firsts[species] ||
           ends[species] > std::ssize(fitting.kindsOf(species))) {
-        one.fail("ends", "rising, and within the shells");
+        one.fail("ends", "above the firsts, and within the shells");
       }
     }
-    FittingSlice slice(system, std::exchange(firsts, ends), ends);
-    functions += slice.columns.size();
+    FittingSlice slice(system, firsts, ends);
+    for (const int column : slice.columns) ++uses[column];
     return slice;
   });
-  if (functions != fitting.size()) fields.fail("slices", "of all the shells");
+  if (std::ranges::count(uses, 1) != std::ssize(uses)) fields.fail("slices", "of each shell once");
   return slices;
 }
 

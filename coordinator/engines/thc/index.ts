@@ -4,6 +4,7 @@
  */
 import { THC } from '../../../proto/engines/thc.js';
 import { linearCombination } from '../../../runtime/arrays.js';
+import { memoised } from '../../../runtime/memoised.js';
 import { METRIC_RIDGE } from '../../model/accuracy.js';
 import { hasExactExchange } from '../../model/kernels.js';
 import { layOut } from '../../plan/plan.js';
@@ -56,13 +57,14 @@ export const thcEngine: JkEngine<ThcPlan> = {
     forLargeCells: true,
   },
   plan(system, pairs, resources) {
-    const plans = sliceCounts(system, resources).map((slices) => ({
-      ...layOut(system, pairs, resources, (worker) =>
-        thcBytes({ system, pairs, resources, slices }, worker),
-      ),
-      slices,
-    }));
-    return plans.find(({ fits }) => fits) ?? plans[plans.length - 1];
+    const planWith = ([slices, ...more]: number[]): ThcPlan => {
+      const bytesOf = memoised((threads: number) =>
+        thcBytes({ system, pairs, resources, slices }, threads),
+      );
+      const plan = layOut(system, pairs, resources, (at) => bytesOf(resources.workers[at].threads));
+      return plan.fits || more.length === 0 ? { ...plan, slices } : planWith(more);
+    };
+    return planWith(sliceCounts(system, resources));
   },
   work: thcWork,
   async prepare(bench, plan, events) {

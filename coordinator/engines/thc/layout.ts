@@ -60,21 +60,30 @@ export function sliceCounts(system: System, { workers }: Resources): number[] {
     : [1];
 }
 
-/** Each is a run of every species' shells, with about as many functions as the others. */
-export function slicesOf({ spec: { species, atoms } }: System, count: number) {
-  let firsts = species.map(() => 0);
-  return range(count).map((slice) => {
-    const left = count - slice;
-    const ends = species.map(({ fitting }, at) => {
-      const sizeTo = (end: number) => functionCount(fitting.slice(firsts[at], end));
-      const miss = (end: number) => Math.abs(sizeTo(end) - sizeTo(fitting.length) / left);
-      const allowed = range(fitting.length - left + 2).slice(firsts[at] + 1);
-      return allowed.reduce((best, end) => (miss(end) < miss(best) ? end : best));
-    });
-    const sizes = species.map(({ fitting }, at) =>
-      functionCount(fitting.slice(firsts[at], ends[at])),
-    );
-    firsts = ends;
-    return { ends, functions: sumOf(atoms.map((atom) => sizes[atom.species])) };
+/** So many runs of shells, each with about as many functions as the others. The smallest is first. */
+function runsOf(shells: readonly { l: number }[], count: number) {
+  const starts = range(shells.length + 1).map((end) => functionCount(shells.slice(0, end)));
+  let end = 0;
+  const runs = range(count).map((at) => {
+    const [first, left] = [end, count - at];
+    const sizeTo = (last: number) => starts[last] - starts[first];
+    const miss = (last: number) => Math.abs(sizeTo(last) - sizeTo(shells.length) / left);
+    const allowed = range(shells.length - left + 2).slice(first + 1);
+    end = allowed.reduce((best, last) => (miss(last) < miss(best) ? last : best));
+    return { first, end, size: sizeTo(end) };
   });
+  return runs.sort((a, b) => a.size - b.size);
+}
+
+/** Each has a run of every species' shells. One species' largest goes with the next one's smallest. */
+export function slicesOf({ spec: { species, atoms } }: System, count: number) {
+  const runs = species.map(({ fitting }, at) => {
+    const own = runsOf(fitting, count);
+    return at % 2 === 0 ? own : own.reverse();
+  });
+  return range(count).map((slice) => ({
+    firsts: runs.map((own) => own[slice].first),
+    ends: runs.map((own) => own[slice].end),
+    functions: sumOf(atoms.map((atom) => runs[atom.species][slice].size)),
+  }));
 }

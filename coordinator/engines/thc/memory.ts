@@ -41,7 +41,7 @@ const blockOf = (rows: number, workers: number) =>
 const triangleBytes = (rows: number, workers: number) =>
   (DOUBLE * rows * (rows + blockOf(rows, workers))) / 2 / workers;
 
-function coulombBytes({ system, pairs, resources: { workers } }: Layout, worker: number) {
+function coulombBytes({ system, pairs, resources: { workers } }: Layout, threads: number) {
   const { eta, compactTolerance } = system.splits.onGrids;
   const finest =
     system.volume * ((2.1 * eta * Math.sqrt(-Math.log(compactTolerance))) / Math.PI) ** 3;
@@ -55,7 +55,7 @@ function coulombBytes({ system, pairs, resources: { workers } }: Layout, worker:
       metric +
       2 * DOUBLE * finest,
     metric: metric + 2 * DOUBLE * METRIC_CHUNK * system.fittingFunctions,
-    pass: DOUBLE * finest * (LADDER * workers[worker].threads + 6),
+    pass: DOUBLE * finest * (LADDER * threads + 6),
   };
 }
 
@@ -76,10 +76,10 @@ function stripBytes(system: System): number {
   return pointCount(system) * (perPoint + (8 / 6) * cells * spec.atoms.length);
 }
 
-function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: number) {
+function exchangeBytes({ system, pairs, resources, slices }: Layout, threads: number) {
   const { fittingFunctions: rows, orbitalFunctions: n, mesh } = system;
   const [cells, points, planes] = [mesh.irreducibleOf.length, pointCount(system), planesOf(system)];
-  const [{ threads }, workers] = [resources.workers[worker], resources.workers.length];
+  const workers = resources.workers.length;
   const count = exchangeKernels(system).length;
   const transfers = transfersOf(system);
   const widest = Math.max(...transfers.map((one) => one.planes));
@@ -87,12 +87,9 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: num
   const layers = (mesh.timeReversal ? 1 : 2) * cells;
   const values = (DOUBLE * layers * points * n) / workers;
   const strips = stripBytes(system);
-  // Every worker has the filled orbitals, as they come and in three more forms.
-  const orbitals =
-    DOUBLE *
-    n *
-    filledOrbitals(system) *
-    (3 * layers + 4 * channelsOf(system) * system.kpoints.length);
+  // Every worker has the filled orbitals as they come and unpacked, and in an iteration by mode too.
+  const filled = DOUBLE * n * filledOrbitals(system);
+  const orbitals = 4 * channelsOf(system) * system.kpoints.length * filled;
   const column = DOUBLE * planes * points;
   const integrals = (count * column * rows) / workers;
   const sources = Math.max(...slicesOf(system, slices).map(({ functions }) => functions));
@@ -124,22 +121,22 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, worker: num
   const forSlopes = hasSlopes(system) ? integrals + metrics : 0;
   const gram = factorsOf(points) + values;
   const fitting = Math.max(gram + inHand, metrics + z + fitted + 2 * probes);
-  const ofFit = integrals + values + 2 * inHand + Math.max(gram, z + passed, metricWeights);
+  const ofFit = integrals + values + 2 * inHand + Math.max(Math.max(gram, z + passed) - metrics, metricWeights);
   return {
     kept: values + z + (2 * probes) / workers + forSlopes,
     setUp: integrals + Math.max(strips + slice + tile, values + (3 * probes) / workers + fitting),
-    iteration: values + orbitals + inHand,
+    iteration: values + orbitals + 3 * layers * filled + inHand,
     forces:
       Math.max(slice + 2 * strips + Math.max(tile, ownTiles) - metrics - values, ofFit + orbitals) -
       z,
   };
 }
 
-export function thcBytes(layout: Layout, worker: number): EngineBytes {
+export function thcBytes(layout: Layout, threads: number): EngineBytes {
   const { system } = layout;
-  const coulomb = coulombBytes(layout, worker);
+  const coulomb = coulombBytes(layout, threads);
   const exchange = hasExactExchange(system.problem.functional)
-    ? exchangeBytes(layout, worker)
+    ? exchangeBytes(layout, threads)
     : { kept: 0, setUp: 0, iteration: 0, forces: 0 };
   return {
     resident: Math.round(coulomb.kept + exchange.kept),

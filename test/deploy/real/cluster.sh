@@ -3,30 +3,23 @@
 #
 #   cluster.sh [CHECK...]    the default is all of the check_ functions below
 #
-# Needs root, iproute2 and "npm run setup".
+# Needs root, iproute2, python3 and "npm run setup".
 # shellcheck source-path=SCRIPTDIR
 source "$(dirname "$0")/hosts.sh"
 isolate --net "$@"
 hosts=(n1 n2 n3)
 make_hosts "${hosts[@]}"
 make_job
-"${blochwork[@]}" run lih.yaml --jk thc --workers 1 --out reference-thc >/dev/null
-
-# The user may read the checkout and its libraries wherever they are, and write only here.
-as_user=(setpriv --reuid 65534 --regid 65534 --clear-groups
-  --inh-caps +dac_read_search --ambient-caps +dac_read_search env "HOME=$PWD" "${blochwork[@]}")
-chown 65534 .
+make_user
+as_user+=("${blochwork[@]}")
 "${as_user[@]}" credentials tls >/dev/null
 link=(--listen 0.0.0.0:7000 --workers 3 --credentials tls --worker-timeout 4)
-for host in "${hosts[@]}"; do
-  tc qdisc add dev "to-$host" root tbf rate 100mbit burst 16k latency 50ms
-done
 
 # start_workers HOST...
 start_workers() {
   for host; do
     on "$host" "${as_user[@]}" worker --coordinator head:7000 --credentials tls --threads 1 \
-      --memory 1GB --scratch "scratch-$host" >>"$host.log" 2>&1 &
+      --memory 1GB --scratch scratch >>"$host.log" 2>&1 &
   done
 }
 
@@ -37,8 +30,6 @@ start() {
   coordinator=$!
   await 120 test -e "$name.checkpoint"
 }
-
-kill_host() { ip netns pids "$1" | xargs --no-run-if-empty kill -KILL; }
 
 # ends WORKERS: with the energy of one.
 ends() {
@@ -75,7 +66,7 @@ check_dead_host() {
 
 # Every process is killed, and the hosts come back in another order.
 check_resume() {
-  rm -rf scratch-*
+  rm -rf scratch-*/*
   start_workers "${hosts[@]}"
   start "resume-$jk" --jk "$jk"
   kill -KILL "$coordinator"

@@ -29,6 +29,7 @@ isolate() {
 }
 
 # Makes a network namespace for each name, on one bridge with this host, whose name is "head".
+# Each link has 100 Mb/s, and a delay of 1 ms each way. Cut it with "ip link set to-HOST down".
 make_hosts() {
   local host number=1
   mount -t tmpfs none /run
@@ -40,8 +41,14 @@ make_hosts() {
   for host; do
     number=$((number + 1))
     ip netns add "$host"
-    ip link add "to-$host" type veth peer name eth0 netns "$host"
+    ip link add "to-$host" type veth peer name "near-$host"
+    ip link add "far-$host" type veth peer name eth0 netns "$host"
     ip link set "to-$host" master bridge0 up
+    ip link set "near-$host" up
+    ip link set "far-$host" up
+    python3 "$checkout/test/deploy/real/delay.py" "near-$host" "far-$host" 1 &
+    tc qdisc add dev "to-$host" root tbf rate 100mbit burst 16k latency 50ms
+    mkdir -m 777 -p scratch "scratch-$host"
     ip -n "$host" address add "10.77.0.$number/24" dev eth0
     ip -n "$host" link set eth0 up
     ip -n "$host" link set lo up
@@ -50,11 +57,31 @@ make_hosts() {
   mount --bind hosts /etc/hosts
 }
 
-# on HOST COMMAND...: with that host's network and name, and shared memory of its own.
+# on HOST COMMAND...: with that host's network and name, and shared memory and ./scratch of its own.
 on() {
   # shellcheck disable=SC2016
   nsenter --net="/run/netns/$1" unshare --uts --mount \
-    sh -c 'hostname "$0" && mount -t tmpfs none /dev/shm && exec "$@"' "$@"
+    sh -c 'hostname "$0" && mount -t tmpfs none /dev/shm && mount --bind "scratch-$0" scratch &&
+      exec "$@"' "$@"
+}
+
+kill_host() { ip netns pids "$1" | xargs --no-run-if-empty kill -KILL; }
+
+# Sets `as_user`, for a user who is not root and may write only here. The libraries are in root's
+# home, so within this script's namespace an empty home shows just them.
+make_user() {
+  local libraries
+  libraries=$(dirname "$(dirname "$(readlink "$checkout/build/native/mpirun")")")
+  if [[ $libraries == "$HOME"/* ]]; then
+    mkdir /run/libraries
+    mount --bind "$libraries" /run/libraries
+    mount -t tmpfs -o mode=755 none "$HOME"
+    mkdir -p "$libraries"
+    mount --bind /run/libraries "$libraries"
+  fi
+  chown 65534 .
+  # shellcheck disable=SC2034
+  as_user=(setpriv --reuid 65534 --regid 65534 --clear-groups env "HOME=$PWD")
 }
 
 # await SECONDS COMMAND...: until it succeeds.
@@ -66,7 +93,7 @@ await() {
   done
 }
 
-# Writes lih.yaml, and its result on one local worker as reference.json.
+# Writes lih.yaml, and its results on one local worker as reference.json and reference-thc.json.
 make_job() {
   cat >lih.yaml <<'JOB'
 system:
@@ -81,6 +108,7 @@ symmetry: false
 scf: { energyTolerance: 1.0e-10, gradientTolerance: 1.0e-6 }
 JOB
   "${blochwork[@]}" run lih.yaml --workers 1 --out reference >/dev/null
+  "${blochwork[@]}" run lih.yaml --jk thc --workers 1 --out reference-thc >/dev/null
 }
 
 # agrees RESULT PATTERN [REFERENCE]: it has the reference's energy, and a count of workers that matches.

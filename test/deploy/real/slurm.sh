@@ -1,15 +1,16 @@
 #!/bin/bash
-# The batch script under a real Slurm, whose two nodes are network namespaces.
+# The batch script under a real Slurm, whose two nodes are network namespaces, for a user who is not root.
 #
 #   slurm.sh [CHECK...]    the default is all of the check_ functions below
 #
-# Needs root, "npm run setup", and Debian's slurmctld, slurmd, slurm-client, munge, libpmix-dev and
-# iproute2.
+# Needs root, "npm run setup", and Debian's slurmctld, slurmd, slurm-client, munge, libpmix-dev,
+# iproute2 and python3.
 # shellcheck source-path=SCRIPTDIR
 source "$(dirname "$0")/hosts.sh"
 isolate --net "$@"
 make_hosts n1 n2
 make_job
+make_user
 
 start_slurm() {
   mkdir -p slurm/{state,n1/tmp,n2/tmp} /run/munge
@@ -30,6 +31,8 @@ SlurmdParameters=config_overrides
 ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
+SlurmdTimeout=15
+ReturnToService=2
 JobCompType=jobcomp/none
 # A requeued job waits this long. The default is two minutes.
 AuthInfo=cred_expire=10
@@ -41,7 +44,6 @@ CONF
   on n1 slurmd
   on n2 slurmd
   await 60 nodes_are_idle
-  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 }
 
 nodes_are_idle() { [[ $(sinfo -h -o '%D %t') == '2 idle' ]]; }
@@ -51,7 +53,7 @@ submit() {
   local options=()
   name=$1
   while shift && [[ $1 != -- ]]; do options+=("$1"); done
-  id=$(sbatch --parsable -N 2 --mem 1500 --output "$name.log" "${options[@]}" \
+  id=$("${as_user[@]}" sbatch --parsable -N 2 --mem 1500 --output "$name.log" "${options[@]}" \
     "$checkout/deploy/slurm/blochwork.sbatch" "${job:-lih.yaml}" --out "$name" "${@:2}")
 }
 
@@ -79,7 +81,7 @@ has_resumed() {
 check_grpc() {
   local job="it's \"a\" \$job.yaml"
   cp lih.yaml "$job"
-  submit grpc -- --scratch "$PWD/scratch \$HOME"
+  submit grpc -- --scratch "$PWD/scratch/\$HOME too"
   ends 0
   agrees grpc.json 2
 }
@@ -127,6 +129,32 @@ check_killed_rank() {
   agrees killed-rank.json 2
 }
 
+# The node goes without a word, in a job whose ranks share the rows of every matrix. Slurm requeues it.
+check_lost_node() {
+  submit lost-node -- --transport mpi --eigensolver scalapack --jk thc --scratch scratch
+  await 120 test -e lost-node.checkpoint
+  ip link set to-n2 down
+  kill_host n2
+  await 180 job_has 'Restarts=1'
+  ip link set to-n2 up
+  on n2 slurmd -c
+  ends 0
+  has_resumed
+  says lost-node.log 'The scratch disk has the fit'
+  agrees lost-node.json 2 reference-thc.json
+}
+
+# The link comes back before Slurm notices, but after the coordinator has.
+check_cut_link() {
+  submit cut-link -- --worker-timeout 2
+  await 120 test -e cut-link.checkpoint
+  ip link set to-n2 down
+  sleep 5
+  ip link set to-n2 up
+  ends 0
+  agrees cut-link.json '[12]'
+}
+
 # A frozen worker makes the job last until Slurm itself sends the warning.
 check_requeue() {
   submit requeue --time 2 --signal B:USR1@70 -- --worker-timeout 600
@@ -145,7 +173,7 @@ check_cancel() {
   scancel "$id"
   ends '[0-9]+'
   [[ ! -e cancel.json ]] || fail 'The job ended before it was cancelled.'
-  id=$(sbatch --parsable -N 2 --output resumed.log --wrap \
+  id=$("${as_user[@]}" sbatch --parsable -N 2 --output resumed.log --wrap \
     "exec '$checkout/deploy/slurm/blochwork.sbatch' lih.yaml --out cancel --resume")
   ends 0
   has_resumed
@@ -155,7 +183,7 @@ check_cancel() {
 # The last element has the array's own number. Its requeue must leave the first one finished.
 check_array() {
   local array
-  array=$(sbatch --parsable --array 1-2 -N 2 --exclusive --mem 0 --output 'array_%a.log' \
+  array=$("${as_user[@]}" sbatch --parsable --array 1-2 -N 2 --exclusive --mem 0 --output 'array_%a.log' \
     "$checkout/deploy/slurm/blochwork.sbatch" lih.yaml --worker-timeout 600)
   name=lih_2 id=${array}_2
   await 120 test -e lih_1.json
@@ -172,5 +200,5 @@ check_array() {
 }
 
 start_slurm
-(($# > 0)) || set -- grpc tasks pmix mpirun bad_job killed_worker killed_rank requeue cancel array
+(($# > 0)) || set -- grpc tasks pmix mpirun bad_job killed_worker killed_rank cut_link requeue cancel array lost_node
 for check; do "check_$check"; done
