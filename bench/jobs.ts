@@ -66,6 +66,10 @@ export const withFlags = (run: BlochworkRun, ...flags: string[]): BlochworkRun =
   flags,
 });
 
+/** As a user gets it by default. */
+export const onThreads = (job: NamedJob, threads: number): BlochworkRun =>
+  withFlags(inBlochwork(job, 1), `--threads=${threads}`);
+
 export const inPyscf = ({ name, job }: NamedJob, threads: number, symmetry: boolean): PyscfRun => ({
   program: 'pyscf',
   name: `${name}, PySCF ${symmetry ? 'with' : 'without'} k-symmetry`,

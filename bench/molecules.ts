@@ -17,6 +17,31 @@ function named(molecule: string, system: Job['system'], method: Method): NamedJo
 export const caffeine = (method: Method): NamedJob =>
   named('caffeine', example('caffeine-optimize.yaml').system, method);
 
+/** Their basis sets are general contractions. */
+export const metals = (): NamedJob[] => [
+  named(
+    'ZnH₂',
+    {
+      atoms: [
+        ['Zn', 0, 0, 0],
+        ['H', 0, 0, 1.53],
+        ['H', 0, 0, -1.53],
+      ],
+    },
+    { method: 'rhf', basis: 'cc-pVTZ' },
+  ),
+  named(
+    'Cr₂',
+    {
+      atoms: [
+        ['Cr', 0, 0, 0],
+        ['Cr', 0, 0, 1.6788],
+      ],
+    },
+    { method: 'rhf', basis: 'cc-pVDZ' },
+  ),
+];
+
 /** A zigzag chain along x. */
 export function alkane(carbons: number, method: Method): NamedJob {
   const side = (at: number) => (at % 2 === 0 ? 1 : -1);

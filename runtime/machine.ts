@@ -64,3 +64,9 @@ export function checkCount(name: string, value: number | undefined, most = MOST_
       'or leave it out to use the cores that are allowed.',
   );
 }
+
+/** Of this process so far. */
+export function cpuSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}

@@ -1,9 +1,5 @@
 /** The processor time of this process, by the call that it was serving. */
-
-export function cpuSeconds(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1e6;
-}
+import { cpuSeconds } from '../runtime/machine.js';
 
 /** The kernels of calls that overlap take turns, so those calls are charged as one, under all their names. */
 export class CallClock {

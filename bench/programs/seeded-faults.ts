@@ -48,7 +48,9 @@ function stageOf(progress: Progress): string | undefined {
 
 /** Runs it undisturbed. Its moments are the numbers of its events, by stage. */
 async function rehearse(name: string, job: Job, transport: RunOptions['transport']) {
-  const options = { workers: 2, threads: 1, workerTimeout: 2, transport };
+  // So small a job's workers share the rows of their matrices only if they are told to.
+  const eigensolver = transport === 'mpi' && job.jk === 'thc' ? 'scalapack' : 'auto';
+  const options = { workers: 2, threads: 1, workerTimeout: 2, transport, eigensolver } as const;
   const moments = new Map<string, number[]>();
   let events = 0;
   const onProgress = (progress: Progress) => {

@@ -134,6 +134,35 @@ function dynamicsRow(workers: number): Row {
   };
 }
 
+/** `cold` is an energy, whose job is then relaxed. */
+export function warmStepRow(cold: BlochworkRun): Row {
+  const [first, all] = (['gradient', 'optimize'] as const).map((task) => ({
+    ...cold,
+    name: `${cold.name}, ${task}`,
+    job: { ...cold.job, task },
+  }));
+  const step: Check = {
+    what: 'a step after the first, with its forces',
+    target: 'no longer than a cold energy',
+    read(readings) {
+      const { seconds, result } = readings.of(all);
+      const warm =
+        (seconds - readings.of(first).seconds) / ((result.optimization?.steps ?? NaN) - 1);
+      const most = readings.of(cold).seconds;
+      return {
+        measured: `${formatSeconds(warm)} against ${formatSeconds(most)}`,
+        met: warm <= most,
+      };
+    },
+  };
+  return {
+    name: 'warm-step',
+    description: `a relaxation of ${cold.name}`,
+    runs: [cold, first, all],
+    checks: () => [step],
+  };
+}
+
 export const forcesRows = (workers: number): Row[] => [
   costRow('forces', workers, 1, [withAtomMoved('MgO PW1PW 4×4×4', 2, {})]),
   costRow('forces-others', workers, 1.5, [

@@ -6,6 +6,7 @@ import {
   mgo,
   mgoOnMesh,
   mgoSupercell,
+  onThreads,
   rutile,
   silicon,
   type NamedJob,
@@ -18,7 +19,7 @@ import { chainRow } from './chain.js';
 import { beside, energyOf, fasterThan, memoryUnder, timeOf } from './checks.js';
 import { everyJobRows } from './every-job.js';
 import { faultsRow } from './faults.js';
-import { forcesRows } from './forces.js';
+import { forcesRows, warmStepRow } from './forces.js';
 import { kernelsRow } from './kernels.js';
 import { largeCellRows } from './large-cells.js';
 import { meshesRow } from './meshes.js';
@@ -43,7 +44,7 @@ const nearGridLimit = (run: BlochworkRun): Check => ({
 });
 
 export function allRows(cores: number): Row[] {
-  const ours = (job: NamedJob) => inBlochwork(job, cores);
+  const ours = (job: NamedJob) => onThreads(job, cores);
   const bothWays = (job: NamedJob) =>
     [true, false].map((symmetry) => inPyscf(job, cores, symmetry));
 
@@ -68,8 +69,8 @@ export function allRows(cores: number): Row[] {
       checks: () => [
         energyOf(main),
         ...mainRivals.map((rival) => beside(main, rival)),
-        fasterThan(main, 'PySCF at its best', mainRivals, 10),
-        memoryUnder(main, 1.5),
+        fasterThan(main, 'PySCF at its best', mainRivals, 100),
+        memoryUnder(main, 0.8),
         nearGridLimit(main),
       ],
     },
@@ -80,7 +81,7 @@ export function allRows(cores: number): Row[] {
       checks: () => [
         energyOf(plain),
         beside(plain, plainRival),
-        fasterThan(plain, 'PySCF without k-symmetry', [plainRival], 4),
+        fasterThan(plain, 'PySCF without k-symmetry', [plainRival], 25),
         memoryUnder(plain, 4),
       ],
     },
@@ -91,7 +92,7 @@ export function allRows(cores: number): Row[] {
       checks: () => [
         energyOf(pbe),
         ...pbeRivals.map((rival) => beside(pbe, rival)),
-        fasterThan(pbe, 'PySCF at its best', pbeRivals, 5),
+        fasterThan(pbe, 'PySCF at its best', pbeRivals, 80),
         timeOf(densePbe, '8×8×8 on one core (CRYSTAL publishes 21 s)'),
       ],
     },
@@ -128,7 +129,7 @@ export function allRows(cores: number): Row[] {
       runs: [titania],
       checks: () => [timeOf(titania), memoryUnder(titania, 14)],
     },
-    kernelsRow(GEMM, [main, dense, titania]),
+    kernelsRow(GEMM, [main, dense], [titania]),
     meshesRow(cores),
     {
       name: 'densest',
@@ -137,6 +138,7 @@ export function allRows(cores: number): Row[] {
       checks: () => [timeOf(densest), memoryUnder(densest, 12)],
     },
     ...forcesRows(cores),
+    warmStepRow(main),
     ...largeCellRows(cores),
     ...scaleOutRows(),
     optimiserRow('water-dimer', cores),

@@ -38,8 +38,31 @@ function kernelTable(run: BlochworkRun, readings: Readings, peak: number | undef
   );
 }
 
-export function kernelsRow(gemm: GemmRun, profiled: readonly BlochworkRun[]): Row {
+/** A product leads if it has this share of the kernels' time, and should reach that of the peak. */
+const LEADING = { share: 0.1, ofPeak: 0.7 };
+
+/** The leading products of the runs that are `judged` have a target. */
+export function kernelsRow(
+  gemm: GemmRun,
+  judged: readonly BlochworkRun[],
+  others: readonly BlochworkRun[],
+): Row {
+  const profiled = [...judged, ...others];
   const peakOf = (readings: Readings) => Math.max(...readings.of(gemm).flopRates);
+  const slowestOf = (run: BlochworkRun): Check => ({
+    what: `slowest leading product of ${run.name}`,
+    target: `${percent(LEADING.ofPeak)} of the GEMM peak`,
+    read(readings) {
+      const { name, rate } = profileOf(run, readings)
+        .filter(({ share, flops }) => share >= LEADING.share && flops > 0)
+        .map(({ name: own, flops, seconds }) => ({
+          name: own,
+          rate: flops / seconds / peakOf(readings),
+        }))
+        .reduce((a, b) => (b.rate < a.rate ? b : a));
+      return { measured: `${name}, ${percent(rate)}`, met: rate >= LEADING.ofPeak };
+    },
+  });
   return {
     name: 'kernels',
     description: "each kernel's share of the time, and its rate against the GEMM peak",
@@ -50,6 +73,7 @@ export function kernelsRow(gemm: GemmRun, profiled: readonly BlochworkRun[]): Ro
         read: (readings) => ({ measured: `${gigaflops(peakOf(readings))} GFLOP/s` }),
       },
       ...profiled.map(hottestOf),
+      ...judged.map(slowestOf),
     ],
     details(readings) {
       const peak = readings.succeeded(gemm) ? peakOf(readings) : undefined;

@@ -1,9 +1,9 @@
 /** Molecules beside PySCF: the SCF, MP2, VV10, gradients and Hessians. */
 import { sumOf } from '../../runtime/arrays.js';
 import { formatSeconds } from '../../runtime/format.js';
-import { inBlochwork, withFlags, type NamedJob } from '../jobs.js';
+import { inBlochwork, onThreads, type NamedJob } from '../jobs.js';
 import type { BlochworkRun, Figures, PyscfRun } from '../measurement.js';
-import { alkane, caffeine } from '../molecules.js';
+import { alkane, caffeine, metals } from '../molecules.js';
 import { fasterThan, formatRatio, beside } from './checks.js';
 import type { Check, Row } from './row.js';
 
@@ -46,12 +46,20 @@ const partFaster = (
   },
 });
 
-/** Each worker computes all three-centre integrals, which threads share. */
-const apart = (run: BlochworkRun): Check => ({
-  what: 'the same on one-thread workers',
-  read: (readings) => ({
-    measured: formatSeconds(ofStages('Second-order energy')(readings.of(run))),
-  }),
+const SECOND_WORKER_GAIN = 1.5;
+
+const secondWorker = (one: BlochworkRun, two: BlochworkRun): Check => ({
+  what: 'the same on two one-thread workers, against one',
+  target: `${SECOND_WORKER_GAIN}× faster`,
+  read(readings) {
+    const [alone, shared] = [one, two].map((run) =>
+      ofStages('Second-order energy')(readings.of(run)),
+    );
+    return {
+      measured: `${formatRatio(alone / shared)} (${formatSeconds(shared)} against ${formatSeconds(alone)})`,
+      met: alone >= SECOND_WORKER_GAIN * shared,
+    };
+  },
 });
 
 const gridErrors = (ours: BlochworkRun, rival: PyscfRun, finer: BlochworkRun): Check => ({
@@ -81,7 +89,7 @@ const nearDirect = (run: BlochworkRun, direct: BlochworkRun): Check => ({
 
 export function moleculeRows(cores: number): Row[] {
   const both = (named: NamedJob): [BlochworkRun, PyscfRun] => [
-    inBlochwork(named, cores),
+    onThreads(named, cores),
     {
       program: 'pyscf',
       name: `${named.name}, PySCF`,
@@ -98,7 +106,8 @@ export function moleculeRows(cores: number): Row[] {
   const chain = inBlochwork(caffeine({ ...hybrid, jk: 'rijcosx' }), cores);
   const secondOrder = { method: 'mp2', basis: 'def2-TZVP', jk: 'df' } as const;
   const mp2 = both(caffeine(secondOrder));
-  const threaded = withFlags(inBlochwork(caffeine(secondOrder), 1), `--threads=${cores}`);
+  const [one, two] = [1, 2].map((workers) => inBlochwork(caffeine(secondOrder), workers));
+  const contracted = metals().map(both);
   const vv10 = both(caffeine({ ...small, functional: 'wb97x-v', jk: 'df' }));
   const gradients = (['df', 'direct'] as const).map((jk) =>
     both(caffeine({ ...small, jk, task: 'gradient' })),
@@ -114,13 +123,19 @@ export function moleculeRows(cores: number): Row[] {
       name: 'fitted',
       description: 'caffeine B3LYP/def2-TZVP with fitted integrals, beside PySCF',
       runs: [...fitted, finer],
-      checks: () => [...whole(fitted, 1.5), gridErrors(...fitted, finer)],
+      checks: () => [...whole(fitted, 3), gridErrors(...fitted, finer)],
     },
     {
       name: 'direct',
       description: 'the same with exact integrals',
       runs: direct,
       checks: () => whole(direct, 1),
+    },
+    {
+      name: 'general-contractions',
+      description: 'ZnH₂ in cc-pVTZ and Cr₂ in cc-pVDZ with exact integrals, beside PySCF',
+      runs: contracted.flat(),
+      checks: () => contracted.flatMap((runs) => whole(runs, 1)),
     },
     {
       name: 'rijcosx',
@@ -130,12 +145,12 @@ export function moleculeRows(cores: number): Row[] {
     },
     {
       name: 'mp2',
-      description: 'caffeine MP2/def2-TZVP on fitted Hartree-Fock and one worker, beside PySCF',
-      runs: [threaded, ...mp2],
+      description: 'caffeine MP2/def2-TZVP on fitted Hartree-Fock, beside PySCF',
+      runs: [...mp2, one, two],
       checks: () => [
-        beside(threaded, mp2[1]),
-        partFaster([threaded, mp2[1]], 'Second-order energy', ofStages('Second-order energy')),
-        apart(mp2[0]),
+        beside(...mp2),
+        partFaster(mp2, 'Second-order energy', ofStages('Second-order energy')),
+        secondWorker(one, two),
       ],
     },
     {

@@ -2,6 +2,7 @@
 import { peakRssBytes } from '../../native/peak-memory.js';
 import { WORKER } from '../../proto/worker.js';
 import { sumOf } from '../../runtime/arrays.js';
+import { cpuSeconds } from '../../runtime/machine.js';
 import type { Cluster } from '../cluster/cluster.js';
 import type { Pool } from '../cluster/pool.js';
 import type { Events } from '../ports/events.js';
@@ -19,10 +20,9 @@ export async function meterIterations(cluster: Cluster, pool: Pool) {
   let checkpointBytes = 0;
   const read = async (): Promise<IterationCost> => {
     const peerBytes = sumOf((await askUsage(pool)).map(({ sentBytes }) => sentBytes));
-    const { user, system } = process.cpuUsage();
     return {
       wallSeconds: performance.now() / 1000,
-      coordinatorSeconds: (user + system) / 1e6,
+      coordinatorSeconds: cpuSeconds(),
       coordinatorBytes: cluster.movedBytes,
       checkpointBytes,
       peerBytes,
@@ -62,7 +62,7 @@ export async function totalUsage(
     sumOf(workers.map(({ kernels }) => kernels[at][key]));
   return {
     ...own,
-    cpuSeconds: own.coordinatorSeconds + sumOf(workers.map(({ cpuSeconds }) => cpuSeconds)),
+    cpuSeconds: own.coordinatorSeconds + sumOf(workers.map((worker) => worker.cpuSeconds)),
     perIteration,
     coordinatorPeakRssBytes: peakRssBytes(),
     workers: workers.map(

@@ -2,12 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../runtime/errors.js';
 import { valueAt } from '../input/overlay.js';
-import { BOHR_IN_ANGSTROM } from '../model/units.js';
-import { norm, subtract } from '../model/vectors.js';
-import type { SavedAtom, SavedCrystal } from '../input/result-file.js';
-
-/** Rounding in a structure file, and snapping to its symmetry, move a vector by less. */
-const CELL_TOLERANCE = 1e-3 / BOHR_IN_ANGSTROM;
+import { cellMismatch, type SavedAtom, type SavedCrystal } from '../input/result-file.js';
 
 interface Setting {
   readonly noun: string;
@@ -72,10 +67,10 @@ const inWords = (value: unknown): string =>
   value === undefined ? 'none' : typeof value === 'string' ? value : JSON.stringify(value);
 
 function checkCells(a: SavedCrystal, b: SavedCrystal): void {
-  const apart = Math.max(...a.lattice.map((vector, at) => norm(subtract(vector, b.lattice[at]))));
-  if (apart <= CELL_TOLERANCE) return;
+  const apart = cellMismatch(a.lattice, b.lattice);
+  if (apart === 0) return;
   throw new InputError(
-    `${a.name} and ${b.name} differ in the cell: a lattice vector by ${(apart * BOHR_IN_ANGSTROM).toFixed(3)} Å. ` +
+    `${a.name} and ${b.name} differ in the cell: a lattice vector by ${apart.toFixed(3)} Å. ` +
       'Give both the same vectors. "system.primitive: false" keeps those of a structure file, and ' +
       '"optimize.cell: fixed" keeps them in a relaxation.',
   );

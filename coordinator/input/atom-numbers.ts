@@ -1,11 +1,11 @@
 /** Some of a job's atoms, as users list them. */
 import { range } from '../../runtime/arrays.js';
-import { itemsOf, wrongValue } from './values.js';
+import { oneOrMore, wrongValue } from './values.js';
 
 /** Atoms are numbered from 1, as in every table of the output. `4-7` is a run of them. */
 export function readAtomNumbers(value: unknown, path: string, count: number): number[] {
   const wanted = `atom numbers from 1 to ${count}, such as [1, 2] or "1-3"`;
-  const items = typeof value === 'number' ? [value] : itemsOf(value);
+  const items = oneOrMore(value);
   if (!items) throw wrongValue(value, path, wanted);
   const atoms = items.flatMap((item) => {
     const text = typeof item === 'number' || typeof item === 'string' ? String(item) : '';

@@ -4,13 +4,13 @@ import { InputError } from '../../runtime/errors.js';
 import { orderNeeded } from '../model/derivatives.js';
 import { CUBE_NAMES, type CubeName, type Problem } from '../model/problem.js';
 import { functionCount } from '../model/shells.js';
-import { itemsOf, oneOf, wholeNumber, wrongValue } from './values.js';
+import { oneOrMore, oneOf, wholeNumber, wrongValue } from './values.js';
 
 const MOST_CUBES = 100;
 
 export function readCubes(value: unknown, path: string, problem: Problem): CubeName[] {
   const { cell, basis, task, derivatives } = problem;
-  const items = typeof value === 'number' ? [value] : itemsOf(value);
+  const items = oneOrMore(value);
   if (!items || items.length > MOST_CUBES) {
     throw wrongValue(value, path, `a list of up to ${MOST_CUBES}, such as [density, homo, 12]`);
   }

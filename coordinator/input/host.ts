@@ -3,15 +3,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../runtime/errors.js';
 import { ELEMENTS } from '../model/elements.js';
 import type { Host, Problem } from '../model/problem.js';
-import { BOHR_IN_ANGSTROM } from '../model/units.js';
-import { norm, subtract } from '../model/vectors.js';
-import { readResultFile, type SavedCrystal } from './result-file.js';
+import { cellMismatch, readResultFile, type SavedCrystal } from './result-file.js';
 import { pathOf } from './values.js';
 
 const TAKEN = ['jk', 'thc', 'grid', 'kmesh', 'kshift'] as const;
-
-/** In ångström, as for `blochwork defect`. */
-const SAME_VECTOR = 1e-3;
 
 export const readHost = (value: unknown, path: string): SavedCrystal =>
   readResultFile(pathOf("the perfect crystal's result, such as host.json")(value, path));
@@ -26,10 +21,8 @@ export function resolveHost(
   problem: Pick<Problem, 'cell' | 'slab' | (typeof TAKEN)[number]>,
 ): Host {
   const { name, lattice, atoms, thcRank } = host;
-  const isSameCell = problem.cell.lattice?.every(
-    (row, axis) => norm(subtract(row, lattice[axis])) * BOHR_IN_ANGSTROM <= SAME_VECTOR,
-  );
-  if (!isSameCell || problem.slab) {
+  const own = problem.cell.lattice;
+  if (!own || cellMismatch(own, lattice) > 0 || problem.slab) {
     throw new InputError(
       `The host ${name} has another cell than this job. Give both the same supercell, with system.primitive false if it is from a file.`,
     );

@@ -6,7 +6,7 @@ import { atomLabel, type Problem } from '../model/problem.js';
 import { readAtomNumbers } from './atom-numbers.js';
 import { readAtomName } from './element-symbol.js';
 import { Section } from './section.js';
-import { isMapping, itemsOf, oneOf, show, wholeNumber, wrongValue } from './values.js';
+import { isMapping, oneOrMore, oneOf, show, wholeNumber, wrongValue } from './values.js';
 
 type Atoms = Pick<Problem, 'cell' | 'basis'>;
 
@@ -17,7 +17,7 @@ const MOST_GROUPS = 50;
 const NAME = /^\p{L}[\p{L}\p{N} _()+-]{0,29}$/u;
 
 function listOf(value: unknown, path: string): readonly unknown[] {
-  const items = typeof value === 'number' ? [value] : itemsOf(value);
+  const items = oneOrMore(value);
   if (!items?.length) throw wrongValue(value, path, 'a list of one or more');
   return items;
 }

@@ -6,7 +6,15 @@ import { valueAt } from './overlay.js';
 import { readTextFile } from './text-file.js';
 import { isList, isMapping, readNumber, wrongValue, type Reader } from './values.js';
 import { BOHR_IN_ANGSTROM } from '../model/units.js';
-import { determinant, scale, triple, type Mat3, type Vec3 } from '../model/vectors.js';
+import {
+  determinant,
+  norm,
+  scale,
+  subtract,
+  triple,
+  type Mat3,
+  type Vec3,
+} from '../model/vectors.js';
 import { SCHEMA_VERSION } from '../results/result.js';
 
 const RESULT_FILE = { noun: 'result file', formats: 'JSON', mostBytes: 2 ** 28 };
@@ -157,4 +165,14 @@ export function readResultFile(fileOrStem: string): SavedCrystal {
     );
   }
   return savedCrystal(document, file);
+}
+
+/** In ångström. Rounding in a structure file, and snapping to its symmetry, move a vector by less. */
+const SAME_VECTOR = 1e-3;
+
+/** The most that a lattice vector differs by, in ångström, or zero if they are the same cell. */
+export function cellMismatch(a: Mat3, b: Mat3): number {
+  const apart =
+    BOHR_IN_ANGSTROM * Math.max(...a.map((vector, at) => norm(subtract(vector, b[at]))));
+  return apart > SAME_VECTOR ? apart : 0;
 }

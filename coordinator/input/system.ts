@@ -21,6 +21,7 @@ import { expanded, readSupercell } from './supercell.js';
 import {
   isList,
   itemsOf,
+  oneOrMore,
   numberThat,
   oneOf,
   readBoolean,
@@ -137,7 +138,7 @@ function readMoments(
   atoms: readonly Atom[],
   inCell: number,
 ): number[] {
-  const items = typeof value === 'number' ? [value] : itemsOf(value);
+  const items = oneOrMore(value);
   if (!items || ![atoms.length, inCell].includes(items.length)) {
     const counts = [...new Set([inCell, atoms.length])].join(' or ');
     throw wrongValue(value, path, `a list with a number for each of the ${counts} atoms`);

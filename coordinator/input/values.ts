@@ -105,6 +105,10 @@ export function itemsOf(value: unknown): readonly unknown[] | undefined {
   return isList(value) ? value : undefined;
 }
 
+/** The same, where a lone number is a list of one. */
+export const oneOrMore = (value: unknown): readonly unknown[] | undefined =>
+  typeof value === 'number' ? [value] : itemsOf(value);
+
 export const pathOf =
   (wanted: string): Reader<string> =>
   (value, path) => {

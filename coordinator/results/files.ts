@@ -1,6 +1,6 @@
 /** The files that go with a result, as events. */
 import { constants } from 'node:buffer';
-import type { Atom } from '../model/problem.js';
+import { CUBE_NAMES, type Atom } from '../model/problem.js';
 import type { Mat3, Vec3 } from '../model/vectors.js';
 
 /** All that follow a STEM in such a file's name, cubes aside. A new result removes those of the one before. */
@@ -22,7 +22,7 @@ export const FILE_ENDINGS = [
 ] as const;
 
 /** What follows a STEM in the name of a cube. */
-export const CUBE_ENDING = /^\.(density|spin|potential|homo|lumo|\d+(\.down)?)\.cube$/;
+export const CUBE_ENDING = new RegExp(String.raw`^\.(${CUBE_NAMES.join('|')}|\d+(\.down)?)\.cube$`);
 
 export type FileEnding = (typeof FILE_ENDINGS)[number] | `.${string}.cube`;
 

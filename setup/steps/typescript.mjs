@@ -24,6 +24,7 @@ export const typescriptStep = {
   inputs: () =>
     fingerprintFiles(ROOT, [
       inRoot('tsconfig.json'),
+      inRoot('rolldown.config.js'),
       inRoot('package-lock.json'),
       ...SOURCE_FOLDERS.flatMap((folder) => filesBelow(inRoot(folder), /\.m?[jt]s$/)),
     ]),
@@ -34,6 +35,7 @@ export const typescriptStep = {
     rmSync(staging, { recursive: true, force: true });
     await run(npmTool('tsc', ['--outDir', staging]));
     cpSync(inRoot('proto/generated'), join(staging, 'proto/generated'), { recursive: true });
+    await run(npmTool('rolldown', ['--config']));
     rmSync(inRoot('dist'), { recursive: true, force: true });
     renameSync(staging, inRoot('dist'));
   },

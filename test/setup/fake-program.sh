@@ -13,7 +13,7 @@ case $name in
     for package in .bin typescript protobufjs-cli node-addon-api node-api-headers; do
       mkdir -p "node_modules/$package"
     done
-    for tool in pbjs pbts tsc; do cp "$0" "node_modules/.bin/$tool"; done
+    for tool in pbjs pbts tsc rolldown; do cp "$0" "node_modules/.bin/$tool"; done
     cp package-lock.json node_modules/.package-lock.json
     ;;
   pbjs) : >proto/generated/blochwork.js ;;

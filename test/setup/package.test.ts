@@ -7,7 +7,13 @@ const runAs = (sandbox, command, ...args) => Object.assign(sandbox, { command })
 test('a checkout is prepared without conda, and its package compiles only the core', async () => {
   const sandbox = new Sandbox();
   expect((await runAs(sandbox, 'postinstall')).programs).toEqual([]);
-  expect((await runAs(sandbox, 'prepare')).programs).toEqual(['npm', 'pbjs', 'pbts', 'tsc']);
+  expect((await runAs(sandbox, 'prepare')).programs).toEqual([
+    'npm',
+    'pbjs',
+    'pbts',
+    'tsc',
+    'rolldown',
+  ]);
 
   for (const name of ['tsconfig.json', 'package-lock.json', 'node_modules', 'build'])
     sandbox.remove(`checkout/${name}`);

@@ -22,7 +22,13 @@ export class Sandbox {
     this.write('checkout/environment.yml', 'dependencies:\n  - cmake=4.4 # why\n  - "ninja"\n');
     this.write('checkout/package.json', '{"type": "module"}');
     this.write('checkout/package-lock.json', '{"packages": {"node_modules/a": {"version": "1"}}}');
-    for (const file of ['tsconfig.json', 'proto/a.proto', 'native/a.cpp', 'worker/a.ts']) {
+    for (const file of [
+      'tsconfig.json',
+      'rolldown.config.js',
+      'proto/a.proto',
+      'native/a.cpp',
+      'worker/a.ts',
+    ]) {
       this.write(`checkout/${file}`, '');
     }
     for (const name of ['micromamba', 'npm']) this.addProgram(`bin/${name}`);

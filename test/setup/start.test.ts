@@ -2,7 +2,17 @@ import { existsSync, readFileSync, readdirSync, renameSync } from 'node:fs';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Sandbox } from './sandbox.js';
 
-const EVERYTHING = ['micromamba', 'npm', 'pbjs', 'pbts', 'tsc', 'cmake', 'cmake', 'ninja'];
+const EVERYTHING = [
+  'micromamba',
+  'npm',
+  'pbjs',
+  'pbts',
+  'tsc',
+  'rolldown',
+  'cmake',
+  'cmake',
+  'ninja',
+];
 const STACK_TRACE = /^\s+at /m;
 
 let box: Sandbox;
@@ -67,7 +77,7 @@ describe('a fresh clone', () => {
 
 describe('after a change, only what depends on it is redone', () => {
   test.each([
-    ['worker/a.ts', ['tsc']],
+    ['worker/a.ts', ['tsc', 'rolldown']],
     ['native/new.hpp', ['cmake', 'ninja']],
     ['README.md', []],
   ])('an edit of %s', async (file, programs) => {
@@ -79,7 +89,7 @@ describe('after a change, only what depends on it is redone', () => {
   test.each([
     ['cache', ['micromamba']],
     ['checkout/node_modules', ['npm']],
-    ['checkout/dist', ['tsc']],
+    ['checkout/dist', ['tsc', 'rolldown']],
     ['checkout/build/native', ['cmake', 'cmake', 'ninja']],
   ])('the loss of %s', async (folder, programs) => {
     await box.start();
@@ -117,7 +127,7 @@ describe('a step that does not finish', () => {
 
   test.each([
     ['micromamba', EVERYTHING],
-    ['tsc', ['tsc', 'cmake', 'cmake', 'ninja']],
+    ['tsc', ['tsc', 'rolldown', 'cmake', 'cmake', 'ninja']],
     ['ninja', ['cmake', 'ninja']],
   ])('killed in %s, is redone, and its lock holds nobody up', async (program, programs) => {
     const { child, ended } = await startUpTo(program);

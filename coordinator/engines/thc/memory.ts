@@ -121,7 +121,8 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, threads: nu
   const forSlopes = hasSlopes(system) ? integrals + metrics : 0;
   const gram = factorsOf(points) + values;
   const fitting = Math.max(gram + inHand, metrics + z + fitted + 2 * probes);
-  const ofFit = integrals + values + 2 * inHand + Math.max(Math.max(gram, z + passed) - metrics, metricWeights);
+  const ofFit =
+    integrals + values + 2 * inHand + Math.max(Math.max(gram, z + passed) - metrics, metricWeights);
   return {
     kept: values + z + (2 * probes) / workers + forSlopes,
     setUp: integrals + Math.max(strips + slice + tile, values + (3 * probes) / workers + fitting),
