@@ -20,5 +20,4 @@ export default {
   external: (name, importer) =>
     isPackage(name) && !isJoined(name) && !importer.includes('/node_modules/'),
   output: { dir: 'build/dist/bin', chunkFileNames: 'chunks/[name].js' },
-  logLevel: 'silent',
 };

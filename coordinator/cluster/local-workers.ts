@@ -17,8 +17,11 @@ const LAST_WORDS = 500;
 /** mpirun is given this long to clear up after its ranks. */
 const GRACE_MS = 8000;
 
-/** Variables through which a launcher around the coordinator would mislead our own processes. */
-const OUTER_LAUNCHER = /^(PMIX?_|OMPI_COMM_WORLD_|SLURM_)/;
+/**
+ * Variables through which a launcher around the coordinator would mislead our own processes, and
+ * certificates that a worker would take long to read and never use.
+ */
+const NOT_INHERITED = /^(PMIX?_|OMPI_COMM_WORLD_|SLURM_|NODE_EXTRA_CA_CERTS$)/;
 
 interface Child {
   readonly process: ChildProcess;
@@ -71,7 +74,7 @@ export class LocalWorkers {
   }
 
   private launch(slot: number, [command, ...args]: string[], defaults = {}): void {
-    const inherited = Object.entries(process.env).filter(([name]) => !OUTER_LAUNCHER.test(name));
+    const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name));
     const env = {
       ...defaults,
       ...Object.fromEntries(inherited),

@@ -35,7 +35,7 @@ export const typescriptStep = {
     rmSync(staging, { recursive: true, force: true });
     await run(npmTool('tsc', ['--outDir', staging]));
     cpSync(inRoot('proto/generated'), join(staging, 'proto/generated'), { recursive: true });
-    await run(npmTool('rolldown', ['--config']));
+    await run(npmTool('rolldown', ['--config', '--logLevel', 'silent']));
     rmSync(inRoot('dist'), { recursive: true, force: true });
     renameSync(staging, inRoot('dist'));
   },

@@ -22,6 +22,13 @@ export const transfersOf = ({ transfers, kernels }: System) =>
 
 export const planesOf = (system: System) => sumOf(transfersOf(system).map(({ planes }) => planes));
 
+/** A point sees the products of about this many functions with all their neighbours. */
+const FUNCTIONS_SEEN = 43;
+
+/** The columns of the pair list that matter at one point. */
+export const seenColumns = ({ orbitalFunctions }: System, pairs: PairCounts): number =>
+  Math.min(pairs.columns, (FUNCTIONS_SEEN * pairs.unfoldedColumns) / orbitalFunctions);
+
 export function tilingOf(
   system: System,
   pairs: PairCounts,
@@ -30,13 +37,15 @@ export function tilingOf(
 ) {
   const cells = system.mesh.irreducibleOf.length;
   // On a mesh the tile's lattice sum is the larger, with rows for each cell nearby.
-  const columnBytes = (DOUBLE * system.fittingFunctions * Math.min(cells, 8)) / slices;
+  const columnBytes = DOUBLE * system.fittingFunctions * Math.min(cells, 8);
   const within = (bytes: number, parts: number) =>
     Math.ceil(Math.max(Math.min(bytes / columnBytes, pairs.columns / parts), LEAST_COLUMNS));
   const threads = workers.length * Math.max(...workers.map((worker) => worker.threads));
   const tileColumns = within(TILE_BYTES.shared, 4 * workers.length - 3);
+  // Several workers wait for each other after a round.
+  const tilesEach = workers.length > 1 ? 16 : 4;
   const rounds = Math.ceil(
-    Math.min(pairs.columns / (4 * workers.length * tileColumns), MOST_ROUNDS / slices),
+    Math.min(pairs.columns / (tilesEach * workers.length * tileColumns), MOST_ROUNDS / slices),
   );
   return { tileColumns, threadColumns: within(TILE_BYTES.own, 8 * threads), rounds };
 }

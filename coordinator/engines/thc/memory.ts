@@ -10,7 +10,14 @@ import { channelsOf, type EngineBytes } from '../../plan/memory.js';
 import { DOUBLE } from '../../plan/molecule-memory.js';
 import { filledOrbitals } from '../../plan/time.js';
 import type { Resources } from '../../plan/resources.js';
-import { exchangeKernels, planesOf, slicesOf, tilingOf, transfersOf } from './layout.js';
+import {
+  exchangeKernels,
+  planesOf,
+  seenColumns,
+  slicesOf,
+  tilingOf,
+  transfersOf,
+} from './layout.js';
 import { pointCount, probeCount } from './points.js';
 
 /** The cells that a tile's lattice sum has rows for, on a mesh. */
@@ -98,13 +105,16 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, threads: nu
   const [slice, passed] =
     workers > 1 ? [column * sources * (1 + block), column * rows * block] : [0, 0];
   const { tileColumns, threadColumns } = tilingOf(system, pairs, resources, slices);
-  const tile = DOUBLE * sources * tileColumns * (Math.min(cells, NEAR_CELLS) + widest * atOnce);
+  // A column's products at the points that see it, in a tile that has twice the mean.
+  const form =
+    DOUBLE * widest ** 2 * points * Math.min((2 * seenColumns(system, pairs)) / pairs.columns, 1);
+  const tile =
+    tileColumns *
+    (DOUBLE * sources * (Math.min(cells, NEAR_CELLS) + widest * atOnce) + atOnce * form);
   const ownTiles =
-    DOUBLE *
-    sources *
     threadColumns *
     threads *
-    (2 * widest + planes + Math.min(cells, NEAR_CELLS));
+    (DOUBLE * sources * (2 * widest + planes + Math.min(cells, NEAR_CELLS)) + form);
   /** The factors at all q of a Hermitian matrix, in its real form. */
   const factorsOf = (order: number) =>
     sumOf(transfers.map((one) => triangleBytes(one.planes * order, workers)));

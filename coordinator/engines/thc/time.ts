@@ -6,14 +6,12 @@ import { channelsOf } from '../../plan/memory.js';
 import { DOUBLE } from '../../plan/molecule-memory.js';
 import { SECONDS_PER_FLOP, filledOrbitals, type Work } from '../../plan/time.js';
 import { integralSeconds, sliceSeconds } from '../tensor/build-cost.js';
-import { exchangeKernels, planesOf, transfersOf, type ThcPlan } from './layout.js';
+import { exchangeKernels, planesOf, seenColumns, transfersOf, type ThcPlan } from './layout.js';
 import { pointCount } from './points.js';
 
 /** Of J, for a product of two functions in a pass. */
 const SECONDS_PER_PRODUCT = 2.7e-6;
 const SECONDS_PER_METRIC_ELEMENT = 4e-7;
-/** A point sees the products of about this many functions with all their neighbours. */
-const FUNCTIONS_SEEN = 43;
 /** The transforms over the mesh take as long as this many flops for each element of Z. */
 const TRANSFORM_FLOPS = 200;
 
@@ -32,7 +30,7 @@ function exchangeWork(system: System, { pairs, resources }: ThcPlan): Work[] {
       sliceSeconds(system, pairs, { planes, starSize: star.length }, 0),
     ),
   );
-  const seen = Math.min(pairs.columns, (FUNCTIONS_SEEN * pairs.unfoldedColumns) / n);
+  const seen = seenColumns(system, pairs);
   const products = 2 * points * seen * rows * sumOf(transfers.map(({ planes }) => planes ** 2));
   const tensor = count * (integralSeconds(system, pairs) + waves + SECONDS_PER_FLOP * products);
   const fit = sumOf(
