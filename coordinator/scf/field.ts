@@ -1,8 +1,8 @@
 /** What the SCF needs to know of a system: its energy, its k-points and how its levels fill. */
 import { electronsOf } from '../model/problem.js';
 import type { System } from '../model/system.js';
-import { capacityOf } from '../ports/density.js';
-import type { EnergyPart } from '../ports/energy-term.js';
+import { capacityOf, type Density } from '../ports/density.js';
+import type { EnergyPart, PartValue } from '../ports/energy-term.js';
 import type { Matrices } from '../ports/matrices.js';
 import { fillLowest, type Filling, type Scope } from './occupations.js';
 import { fillSmeared } from './smearing.js';
@@ -12,6 +12,8 @@ export interface Field {
   readonly parts: readonly EnergyPart[];
   /** Cheaper parts that respond almost as those do. */
   readonly proxy?: readonly EnergyPart[];
+  /** The density that was evaluated last, and what is known of it. Copies of a field share it. */
+  readonly memory: { latest?: { density: Density; known: Map<EnergyPart, PartValue> } };
   /** Of the k-points. */
   readonly weights: readonly number[];
   /** For each k-point, whether it differs from −k, so that its orbitals are complex. */
@@ -47,6 +49,7 @@ export function fieldOf(
     matrices,
     parts,
     proxy,
+    memory: {},
     weights,
     complex: kpoints.map((k) => k.some((part) => Math.abs(2 * part - Math.round(2 * part)) > 1e-9)),
     isMolecule,

@@ -2,7 +2,7 @@
 import { sumOf } from '../../runtime/arrays.js';
 import { NumericalError } from '../../runtime/errors.js';
 import { capacityOf, densityOf, type Channel, type Density } from '../ports/density.js';
-import type { PartValue, Potential } from '../ports/energy-term.js';
+import type { EnergyPart, PartValue, Potential } from '../ports/energy-term.js';
 import { dotOver, type Fock, type Matrices, type Matrix } from '../ports/matrices.js';
 import type { Field } from './field.js';
 import type { Filling, Scope } from './occupations.js';
@@ -28,10 +28,19 @@ export function assemble(
   return matrices.assemble(partsOf('onPairs'), partsOf('atPoints'), orbitals);
 }
 
+/** A model and the true energy may share their dearest parts, which are then evaluated once. */
 export async function evaluate(field: Field, orbitals: readonly Matrix[]): Promise<Evaluation> {
-  const { matrices, parts } = field;
-  const density = await densityOf(matrices, orbitals);
-  const values = await Promise.all(parts.map((part) => part.evaluate(density)));
+  const { matrices, parts, memory } = field;
+  const { latest } = memory;
+  const isSame = latest?.density.every((channel, spin) => channel.orbitals === orbitals[spin]);
+  const { density, known } = (memory.latest =
+    latest && isSame
+      ? latest
+      : { density: await densityOf(matrices, orbitals), known: new Map<EnergyPart, PartValue>() });
+  const values = await Promise.all(
+    parts.map(async (part) => known.get(part) ?? part.evaluate(density)),
+  );
+  parts.forEach((part, at) => known.set(part, values[at]));
   const fock = await Promise.all(
     density.map((channel, spin) =>
       assemble(
