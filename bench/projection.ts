@@ -24,27 +24,31 @@ const mostSent = ({ resources }: Result) =>
 export const criticalSeconds = ({ resources }: Result): number =>
   resources.coordinatorSeconds + sumOf(resources.calls.map((call) => call.slowestSeconds));
 
-/** By Amdahl's law: the part of a call that more workers do not shorten. */
-function unsharedPart({ alone, shared }: Counted, call: string): number {
-  const workers = shared.resources.workers.length;
-  const ratio = secondsOf(shared, call, 'slowestSeconds') / secondsOf(alone, call, 'seconds');
-  return Math.min(Math.max((workers * ratio - 1) / (workers - 1), 0), 1);
-}
-
 /** Calls that take less than this are too noisy to give an exponent. */
 const LEAST_SECONDS = 0.1;
 
+/** By Amdahl's law: the part of a call that more workers do not shorten. */
+function unsharedPart({ alone, shared }: Counted, call: string): number {
+  const workers = shared.resources.workers.length;
+  const ratio =
+    secondsOf(shared, call, 'slowestSeconds') /
+    Math.max(secondsOf(alone, call, 'seconds'), LEAST_SECONDS);
+  return Math.min(Math.max((workers * ratio - 1) / (workers - 1), 0), 1);
+}
+
 /**
- * Each cost grows with the exponent that it has between the two cells, and keeps its unshared part.
- * Threads are taken to lose nothing, and a worker to send as much as the busiest that was counted.
+ * Each cost grows with the exponent that it has between the two cells on several workers, and keeps the
+ * unshared part that it has in the smaller. Threads are taken to lose nothing, and a worker to send as
+ * much as the busiest that was counted.
  */
-export function project(small: Counted, large: Counted, atoms: number, cluster: Cluster) {
-  const [from, to] = [small, large].map(({ alone }) => alone.system.atoms.length);
-  const grown = (of: (counted: Counted) => number) =>
-    of(large) * (of(large) / of(small)) ** (Math.log(atoms / to) / Math.log(to / from));
-  const calls = large.alone.resources.calls.map(({ name }) => {
-    const work = grown(({ alone }) => Math.max(secondsOf(alone, name, 'seconds'), LEAST_SECONDS));
-    const unshared = unsharedPart(large, name);
+export function project(small: Counted, large: Result, atoms: number, cluster: Cluster) {
+  const [from, to] = [small.shared, large].map(({ system }) => system.atoms.length);
+  const grown = (of: (shared: Result) => number) =>
+    of(large) * (of(large) / of(small.shared)) ** (Math.log(atoms / to) / Math.log(to / from));
+  const calls = large.resources.calls.map(({ name }) => {
+    const unshared = unsharedPart(small, name);
+    const onAll = grown((shared) => Math.max(secondsOf(shared, name, 'seconds'), LEAST_SECONDS));
+    const work = onAll / (1 + unshared * (large.resources.workers.length - 1));
     const seconds = (work * (unshared + (1 - unshared) / cluster.workers)) / cluster.threads;
     return { name, work, seconds };
   });
@@ -52,11 +56,11 @@ export function project(small: Counted, large: Counted, atoms: number, cluster: 
     ...calls,
     {
       name: 'the network',
-      seconds: grown(({ shared }) => mostSent(shared)) / cluster.bytesPerSecond,
+      seconds: grown(mostSent) / cluster.bytesPerSecond,
     },
     {
       name: 'the coordinator',
-      seconds: grown(({ shared }) => shared.resources.coordinatorSeconds),
+      seconds: grown(({ resources }) => resources.coordinatorSeconds),
     },
   ].sort((a, b) => b.seconds - a.seconds);
   const seconds = sumOf(parts.map((part) => part.seconds));

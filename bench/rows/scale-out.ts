@@ -91,9 +91,9 @@ function planRow(): Row {
 
 function projectionRow(): Row {
   const [small, large] = [runsOf(32), runsOf(64)];
-  const runs = [small, large].flatMap(({ alone, shared }) => [alone, shared]);
+  const runs = [small.alone, small.shared, large.shared];
   const projected = (readings: Readings) =>
-    project(counted(readings, small), counted(readings, large), LARGEST, CLUSTER);
+    project(counted(readings, small), readings.of(large.shared).result, LARGEST, CLUSTER);
   const cluster = `${CLUSTER.workers} workers of ${CLUSTER.threads} threads, with ${formatBytes(CLUSTER.bytesPerSecond)}/s each`;
   return {
     name: `projection-${LARGEST}`,
