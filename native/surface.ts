@@ -261,7 +261,12 @@ export interface Addon extends MoleculeAddon, ForcesAddon, UnstoredAddon, CubesA
     parts: readonly XcPart[];
     densities: readonly Float64Array[];
   }): Promise<XcResult>;
-  /** The energy alone. */
+  /** These two give the energy alone. */
+  xcEnergy(task: {
+    grid: Handle<'grid'>;
+    parts: readonly XcPart[];
+    densities: readonly Float64Array[];
+  }): Promise<number>;
   integrateB97m(
     task: B97mSeries & { grid: Handle<'grid'>; densities: readonly Float64Array[] },
   ): Promise<number>;

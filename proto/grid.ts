@@ -7,6 +7,7 @@ const { unary } = methodsOf('Grids');
 export const GRIDS = {
   prepareGrid: unary('PrepareGrid', wire.GridRequest, wire.GridReply),
   exchangeCorrelation: unary('ExchangeCorrelation', wire.XcRequest, wire.Values),
+  xcEnergy: unary('XcEnergy', wire.XcRequest, wire.Values),
   xcResponse: unary('XcResponse', wire.XcResponseRequest, wire.Values),
   xcDerivatives: unary('XcDerivatives', wire.XcDerivativesRequest, wire.Values),
   b97mEnergy: unary('B97mEnergy', wire.B97mRequest, wire.Values),

@@ -31,8 +31,8 @@ export interface EnergyPart {
    * taken by differences, which is exact enough for a part that screens nothing by the density.
    */
   respond?(density: Density, changes: readonly Change[]): Promise<(readonly Potential[])[]>;
-  /** An addition to its energy that is too dear to find for any but the converged density. */
-  finalCorrection?(density: Density): Promise<number>;
+  /** A better value of its energy, which is too dear to find for any but the converged density. */
+  finalEnergy?(density: Density, energy: number): Promise<number>;
 }
 
 /**

@@ -80,7 +80,7 @@ async function refined({ parts }: Field, now: Evaluation): Promise<Evaluation> {
   const values = await Promise.all(
     now.values.map(async (value, at) => ({
       ...value,
-      energy: value.energy + ((await parts[at].finalCorrection?.(now.density)) ?? 0),
+      energy: (await parts[at].finalEnergy?.(now.density, value.energy)) ?? value.energy,
     })),
   );
   return { ...now, values, energy: sumOf(values.map(({ energy }) => energy)) };

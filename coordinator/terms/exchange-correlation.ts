@@ -37,6 +37,17 @@ export function exchangeCorrelationPart(
       const [energy, electronsOnGrid] = rest;
       return { energy, electronsOnGrid, potentials: built.map((onPairs) => ({ onPairs })) };
     },
+    // The increments' errors depend on the SCF's course, which a lost worker changes.
+    ...(incremental && {
+      finalEnergy: async (density) =>
+        (
+          await matrices.sum(GRIDS.xcEnergy, onPairsOf(density), {
+            parts,
+            grid,
+            incremental: false,
+          })
+        )[0],
+    }),
     async respond(density, changes) {
       const spins = density.length;
       const { built } = await matrices.build(

@@ -65,6 +65,15 @@ Napi::Value integrate(Napi::Env env, const Fields& fields) {
       });
 }
 
+Napi::Value findEnergy(Napi::Env env, const Fields& fields) {
+  const auto grid = gridOf(fields);
+  const auto densities = fields.spins("densities", grid->system->pairs.columnCount);
+  return runAsync(
+      env, fields,
+      [=, parts = readParts(fields)] { return xcEnergy(grid->value, parts, densities); },
+      Napi::Number::New);
+}
+
 Napi::Value respond(Napi::Env env, const Fields& fields) {
   const auto grid = gridOf(fields);
   const auto densities = fields.spins("densities", grid->system->pairs.columnCount);
@@ -94,6 +103,7 @@ const Part kPart([](Napi::Object exports) {
   exportFunction<createGrid>(exports, "createGrid");
   exportFunction<createIncrements>(exports, "createXcIncrements");
   exportFunction<integrate>(exports, "integrateXc");
+  exportFunction<findEnergy>(exports, "xcEnergy");
   exportFunction<integrateB97m>(exports, "integrateB97m");
   exportFunction<respond>(exports, "xcResponse");
 });

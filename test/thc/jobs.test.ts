@@ -92,17 +92,18 @@ test('the many faint products of a diffuse basis are not screened away', async (
   expectWithin(own.energy.total, (await runWarm(job)).energy.total, 5e-6);
 });
 
-test('a worker that is lost costs only time', async () => {
-  const job = smallJob(TRICLINIC, { kmesh: [2, 1, 1], jk: 'thc' });
+test("a worker that is lost costs only time, though the grid's increments start anew", async () => {
+  const system = { ...LIH, atoms: ['Li 0 0 0', 'H 0.51 0.51 0.51'] };
+  const job = smallJob(system, { functional: 'pbe0', grid: 'coarse', kmesh: 2, jk: 'thc' });
   let struck = false;
-  const onProgress = ({ kind }) => {
-    if (struck || kind !== 'iteration') return;
+  const onProgress = ({ kind, gradient }) => {
+    if (struck || kind !== 'iteration' || gradient > 1e-4) return;
     struck = true;
     process.kill(workersOf(process.pid).at(-1), 'SIGKILL');
   };
   const disturbed = await runJob(job, { workers: 2, threads: 1, onProgress });
   expect(disturbed.resources.recoveries).toBe(1);
-  expectWithin(disturbed.energy.total, (await runWarm(job)).energy.total, 1e-8);
+  expectWithin(disturbed.energy.total, (await runWarm(job)).energy.total, 1e-9);
 });
 
 test('a campaign says that it mixes engines', async () => {

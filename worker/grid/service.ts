@@ -40,6 +40,9 @@ export const GRID_HANDLERS = [
       return concatenate([...potentials, Float64Array.of(energy, electrons)]);
     },
   ),
+  summing(GRIDS.xcEnergy, async ({ handles }, densities, { parts, grid }) =>
+    Float64Array.of(await native().xcEnergy({ grid: handles.get('grid', grid), parts, densities })),
+  ),
   summing(GRIDS.xcResponse, async ({ handles }, arrays, { parts, grid, spins }) =>
     concatenate(
       await native().xcResponse({

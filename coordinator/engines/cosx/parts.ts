@@ -70,12 +70,13 @@ export function unstoredCoulombPart({ system, matrices }: Workbench, grid: strin
     ),
   );
   // The usual fitting sets miss about 1e-5 hartree of J for each atom.
-  const finalCorrection = async (density: Density) =>
+  const finalEnergy = async (density: Density, energy: number) =>
+    energy +
     (
       await matrices.sum(COSX.fitError, [totalOf(matrices, density, 'matrices')], {
         ...fields,
         grid,
       })
     )[0];
-  return { ...coulomb, finalCorrection };
+  return { ...coulomb, finalEnergy };
 }

@@ -86,6 +86,18 @@ XcResult integrateXc(const XcGrid& grid, std::span<const FunctionalPart> parts,
   return {totals.total()[0], totals.total()[1], grid.symmetrised(potentials.total())};
 }
 
+double xcEnergy(const XcGrid& grid, std::span<const FunctionalPart> parts, Densities densities) {
+  const XcFunctional functional(parts, static_cast<int>(densities.size()));
+  ThreadSums energy(1);
+  grid.forEachBatch(
+      orderFor(functional), [&](const Batch& batch, BatchProducts& products, int thread) {
+        OnPoints density;
+        const XcValues values = valuesOn(products, functional, densities, false, density);
+        *energy.of(thread) += dotOf(batch.weights.data(), values.energy.data(), batch.pointCount());
+      });
+  return energy.total()[0];
+}
+
 std::vector<std::vector<double>> xcResponse(const XcGrid& grid,
                                             std::span<const FunctionalPart> parts,
                                             Densities densities, Densities changes) {

@@ -46,6 +46,8 @@ class XcGrid {
 XcResult integrateXc(const XcGrid& grid, std::span<const FunctionalPart> parts,
                      Densities densities);
 
+double xcEnergy(const XcGrid& grid, std::span<const FunctionalPart> parts, Densities densities);
+
 // The change of the potentials along each change of the densities, [change][spin].
 std::vector<std::vector<double>> xcResponse(const XcGrid& grid,
                                             std::span<const FunctionalPart> parts,
