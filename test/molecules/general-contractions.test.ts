@@ -23,14 +23,15 @@ const SHELLS = [
   ...family(1, [5, 1.3, 0.4], 3),
 ];
 
-const { spec } = describeSystem(resolveJob({ system: BENT_WATER, basis: 'sto-3g', method: 'rhf' }));
+const water = describeSystem(resolveJob({ system: BENT_WATER, basis: 'sto-3g', method: 'rhf' }));
+const { spec } = water;
 const n = 18 + 2 * 4;
 const densities = new Float64Array(n * n).map((_, at) =>
   Math.cos((1 + (at % n)) * (1 + Math.floor(at / n))),
 );
 
 /** With `apart`, no two shells have quite the same exponents, so none are shared. */
-async function quartetsOf({ apart = false, keptLeast = 0, omega = 0 }) {
+async function systemOf(apart) {
   const nudged = SHELLS.map((shell, at) => ({
     ...shell,
     exponents: shell.exponents.map((exponent) => exponent * (1 + Number(apart) * at * 1e-15)),
@@ -40,9 +41,11 @@ async function quartetsOf({ apart = false, keptLeast = 0, omega = 0 }) {
     ...own,
     orbital: at === spec.atoms[0].species ? heavy : light,
   }));
-  const { handle: system } = await native().createSystem({ ...spec, species });
-  return native().createQuartets({ system, omega, keptLeast });
+  return (await native().createSystem({ ...spec, species })).handle;
 }
+
+const quartetsOf = async ({ apart = false, keptLeast = 0, omega = 0 }) =>
+  native().createQuartets({ system: await systemOf(apart), omega, keptLeast });
 
 const inShares = async (compute) =>
   linearCombination(await Promise.all(range(3).map((index) => compute({ index, count: 3 }))));
@@ -85,6 +88,26 @@ test.each([0, 1, 2])('so are their derivatives, of order %i', async (order) => {
   );
   expect(Math.max(...apart.map(Math.abs))).toBeGreaterThan(0.1);
   expectAllWithin(shared, apart, 1e-8);
+});
+
+test.each([0, 0.4])('and the three-centre integrals, with ω = %d', async (omega) => {
+  const { splits, fittingFunctions: rows } = water;
+  const inverseRoot = new Float64Array(rows * rows).map((_, at) => Number(at % (rows + 1) === 0));
+  const [shared, apart] = await Promise.all(
+    [false, true].map(async (isApart) => {
+      const { handle: tiling, columns } = native().createTiling({
+        system: await systemOf(isApart),
+        count: 2,
+      });
+      const split = { ...splits.tensor, omega };
+      const tile = await native().prepareTile({ tiling, tile: 0, split, periods: [1, 1, 1] });
+      const parcel = { firstRow: 0, rowCount: rows, values: new Float64Array(rows * columns[0]) };
+      await native().fillTile({ tile, q: [0, 0, 0], inverseRoot, shards: [], parcels: [parcel] });
+      return parcel.values;
+    }),
+  );
+  expect(apart.some((value) => Math.abs(value) > 0.1)).toBe(true);
+  expectAllWithin(shared, apart, 1e-11);
 });
 
 test('Cr₂ in cc-pVDZ has the energy that PySCF 2.14 gives', async () => {

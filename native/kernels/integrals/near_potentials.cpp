@@ -37,33 +37,10 @@ struct Tables {
 // Adds scale (1/r d/dr)^n erf(theta r)/r to radial[n], up to an order.
 inline void addErf(const Tables& tables, double thetaSquared, const Lanes& squared, int order,
                    const Lanes& scale, Lanes* radial) {
-  const Lanes t = thetaSquared * squared;
-  Lanes value, vanishing;
-  for (int lane = 0; lane < kLanes; ++lane) {
-    if (t[lane] >= kBoysEnd) {
-      value[lane] = std::sqrt(kPi / (4 * t[lane]));
-      for (int n = 0; n < order; ++n) value[lane] *= (n + 0.5) / t[lane];
-      continue;
-    }
-    const int step = static_cast<int>(t[lane] * kBoysStepsPerUnit + 0.5);
-    const double x = t[lane] - step * (1.0 / kBoysStepsPerUnit), xx = x * x;
-    const double* c = tables.boys[order] + step * kBoysTerms;
-    value[lane] = (c[0] + x * c[1]) + xx * ((c[2] + x * c[3]) + xx * (c[4] + x * c[5] + xx * c[6]));
-  }
-#pragma omp simd
-  for (int lane = 0; lane < kLanes; ++lane) vanishing[lane] = decay(-t[lane]);
-  vanishing = t < kBoysEnd ? vanishing : Lanes{};
   double factors[kHighestHermite + 1] = {2 * std::sqrt(thetaSquared / kPi)};
   for (int n = 0; n < order; ++n) factors[n + 1] = -2 * thetaSquared * factors[n];
-  static constexpr auto kInverseOdds = [] {
-    std::array<double, kHighestHermite + 1> inverses{};
-    for (int n = 0; n <= kHighestHermite; ++n) inverses[n] = 1.0 / (2 * n - 1);
-    return inverses;
-  }();
-  for (int n = order; n >= 0; --n) {
-    radial[n] += scale * factors[n] * value;
-    value = (2 * t * value + vanishing) * kInverseOdds[n];
-  }
+  forEachBoys(thetaSquared * squared, order, tables.boys[order],
+              [&](int n, const Lanes& value) { radial[n] += scale * factors[n] * value; });
 }
 
 // One product, and four sites as it sees them.
@@ -89,15 +66,7 @@ struct Encounter {
       addErf(tables, 1 / (productSpread + spread), squared, order, scale, radial);
       addErf(tables, 1 / (productSpread + spread + etaSpread), squared, order, -scale, radial);
     }
-    // In place: a term needs only lower ones of the level before.
-    for (int n = order; n >= 0; --n) {
-      for (int h = componentsUpTo(order - n) - 1; h > 0; --h) {
-        const auto& [axis, once, twice, count] = tables.steps[h];
-        lanesAt(table + h * kLanes) = offsets[axis] * lanesAt(table + once * kLanes) +
-                                      count * lanesAt(table + twice * kLanes);
-      }
-      lanesAt(table) = radial[n];
-    }
+    fillDerivatives(tables.steps, radial, offsets, order, table);
     for (const auto& harmonic : tables.harmonics[kind.l]) {
       for (int first = 0; first < stride(); first += kRun, out += kRun * kLanes) {
         Lanes sums[kRun] = {};
@@ -163,7 +132,8 @@ std::span<const std::span<const Site>> NearPotentials::start(std::span<const Pro
   const auto speciesOf = [&](const Site& site) { return cell_.atoms[site.atom].species; };
   sites_ = cell_.sitesWithin(middle, std::ranges::max(radii));
   std::erase_if(sites_, [&](const Site& site) {
-    return norm(site.position - middle) >= radii[speciesOf(site)];
+    return sources_.functionCount(site.atom) == 0 ||
+           norm(site.position - middle) >= radii[speciesOf(site)];
   });
   std::ranges::sort(sites_, {}, [&](const Site& site) {
     return std::pair(speciesOf(site), dot(site.position - middle, site.position - middle));

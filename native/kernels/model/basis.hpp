@@ -52,9 +52,12 @@ struct Basis {
   std::vector<Shell> shells;
   // By species or by atom, with one more element for the end.
   std::vector<int> firstKind{0}, firstShell{0}, firstFunction{0};
+  std::vector<int> atoms;  // those that have functions
   int maxL = 0;
 
-  Basis(const Cell& cell, const std::vector<std::vector<Contraction>>& bySpecies) {
+  // On all atoms, or only on those that are listed, in ascending order.
+  Basis(const Cell& cell, const std::vector<std::vector<Contraction>>& bySpecies,
+        std::span<const int> only = {}) {
     for (const auto& contractions : bySpecies) {
       kinds.insert(kinds.end(), contractions.begin(), contractions.end());
       firstKind.push_back(static_cast<int>(kinds.size()));
@@ -62,11 +65,13 @@ struct Basis {
     int function = 0;
     for (int atom = 0; atom < std::ssize(cell.atoms); ++atom) {
       const int species = cell.atoms[atom].species;
-      for (int kind = firstKind[species]; kind < firstKind[species + 1]; ++kind) {
+      const bool isListed = only.empty() || std::ranges::binary_search(only, atom);
+      for (int kind = firstKind[species]; isListed && kind < firstKind[species + 1]; ++kind) {
         shells.push_back({atom, kind, kinds[kind].l, function});
         function += kinds[kind].size();
         maxL = std::max(maxL, kinds[kind].l);
       }
+      if (function > firstFunction.back()) atoms.push_back(atom);
       firstShell.push_back(static_cast<int>(shells.size()));
       firstFunction.push_back(function);
     }

@@ -5,8 +5,9 @@
 namespace blochwork {
 namespace {
 
-// Each call of libint2 has a cost of its own, so opening pays if a primitive is used this often.
-constexpr double kLeastUses = 2.4;
+// Opening pays if a primitive is used this often. For derivatives each is then a call of libint2,
+// whose own cost matters for the low momenta.
+double leastUses(int l) { return l < 2 ? 2.4 : 1.5; }
 
 // The primitives of the contracted shells of one momentum, each with its largest coefficient. Empty
 // if they are not worth opening.
@@ -22,7 +23,7 @@ std::map<double, double> sharedBy(std::span<const Contraction> kinds, int l) {
     }
   }
   std::erase_if(largest, [](const auto& primitive) { return primitive.second == 0; });
-  if (uses < kLeastUses * largest.size()) largest.clear();
+  if (uses < leastUses(l) * largest.size()) largest.clear();
   return largest;
 }
 
@@ -80,5 +81,38 @@ Basis openAll(const Cell& cell, const Basis& given, std::vector<OpenedBasis::Sum
 
 OpenedBasis::OpenedBasis(const Cell& cell, const Basis& given)
     : basis(openAll(cell, given, sums)) {}
+
+std::vector<FamilyPairs> byFamilies(const System& molecule, const OpenedBasis& opened,
+                                    std::span<const int> blocks) {
+  const auto& shells = molecule.basis.shells;
+  const auto rankOf = [&](int shell) {
+    return std::pair(-shells[shell].l, opened.sums[shell].first);
+  };
+  std::vector<FamilyPairs> groups;
+  std::map<std::pair<int, int>, size_t> places;
+  for (size_t place = 0; place < blocks.size(); ++place) {
+    const PairBlock& block = molecule.pairs.blocks[blocks[place]];
+    const auto [i, j] = rankOf(block.j) < rankOf(block.i) ? std::pair(block.j, block.i)
+                                                          : std::pair(block.i, block.j);
+    const auto& [first, left] = opened.sums[i];
+    const auto& [second, right] = opened.sums[j];
+    const auto [entry, isNew] = places.try_emplace({first, second}, groups.size());
+    if (isNew) groups.emplace_back().size = block.size;
+    FamilyPairs& group = groups[entry->second];
+    group.pairs.push_back({i, j, place});
+    // Within one family, two primitives have the same product in either order.
+    const bool isOne = first == second;
+    for (size_t a = 0; a < left.size(); ++a) {
+      for (size_t b = 0; b < (isOne ? a + 1 : right.size()); ++b) {
+        group.weights.values.push_back(left[a] * right[b] +
+                                       (isOne && b < a ? left[b] * right[a] : 0));
+        if (isNew) group.products.emplace_back(first + a, second + b);
+      }
+    }
+    group.weights.rows = group.pairs.size();
+    group.weights.columns = group.products.size();
+  }
+  return groups;
+}
 
 }  // namespace blochwork

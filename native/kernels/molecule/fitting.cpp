@@ -1,5 +1,7 @@
 #include "kernels/molecule/fitting.hpp"
 
+#include <utility>
+
 #include "kernels/math/meter.hpp"
 #include "kernels/math/parallel.hpp"
 
@@ -9,7 +11,25 @@ namespace {
 // Enough to repay packing the mixing matrix, and few enough to share out.
 constexpr size_t kBatchColumns = 384;
 
+// A product's charge may be this far below its Coulomb norm.
+constexpr double kLeastCharge = kLeastFittedProduct / 100;
+
+std::vector<std::pair<int, int>> firstProducts(std::span<const FamilyPairs> groups) {
+  std::vector<std::pair<int, int>> products;
+  for (const FamilyPairs& group : groups) products.push_back(group.products[0]);
+  return products;
+}
+
 }  // namespace
+
+struct MoleculeTile::Scratch {
+  RepulsionEngine plain;
+  BundleEngine bundled;
+  Buffer integrals, values, mixed;
+
+  explicit Scratch(const MoleculeTile& tile)
+      : plain(tile.sources_, tile.products_, tile.interaction_), bundled(tile.interaction_) {}
+};
 
 MoleculeTile::MoleculeTile(const System& molecule, const Basis& sources, double omega,
                            std::vector<int> blockList)
@@ -17,28 +37,45 @@ MoleculeTile::MoleculeTile(const System& molecule, const Basis& sources, double 
       molecule_(molecule),
       rows_(sources.size()),
       interaction_(Interaction::screenedAt(omega)),
+      opened_(molecule.cell, molecule.basis),
+      groups_(byFamilies(molecule, opened_, blocks)),
       sources_(molecule.cell, sources),
-      products_(molecule, blocks, kLeastFittedProduct) {}
+      products_(molecule.cell, opened_.basis, firstProducts(groups_), kLeastFittedProduct) {
+  if (std::ranges::all_of(groups_, &FamilyPairs::isPlain)) return;
+  for (const Shell& shell : sources.shells) bundled_.emplace_back(molecule.cell, sources, shell);
+}
 
-void MoleculeTile::fillBlock(RepulsionEngine& engine, size_t place, double* values) const {
-  const Meter meter(Kernel::threeCentre);
-  const PairBlock& block = molecule_.pairs.blocks[blocks[place]];
-  const Charges::Charge& product = products_.list[place];
+// The integrals are [source's function][i's][j's].
+void MoleculeTile::store(const FamilyPairs::Pair& pair, const Shell& source,
+                         const double* integrals, double* values) const {
+  const PairBlock& block = molecule_.pairs.blocks[blocks[pair.place]];
+  const int sizeA = molecule_.basis.shells[pair.i].size(), sizeB = block.size / sizeA;
   const double weight = molecule_.pairs.members(block)[0].weight;
-  const bool swapped = product.i != block.i;
-  const size_t stepA = rows_ * (swapped ? 1 : product.b.size());
-  const size_t stepB = rows_ * (swapped ? product.a.size() : 1);
-  std::fill_n(values, block.size * rows_, 0.0);
+  const bool swapped = pair.i != block.i;
+  const size_t stepA = rows_ * (swapped ? 1 : sizeB), stepB = rows_ * (swapped ? sizeA : 1);
+  for (int row = source.first; row < source.first + source.size(); ++row) {
+    for (int m = 0; m < sizeA; ++m) {
+      for (int n = 0; n < sizeB; ++n) values[m * stepA + n * stepB + row] = weight * *integrals++;
+    }
+  }
+}
+
+// Its pairs' blocks lie end to end.
+void MoleculeTile::fillGroup(size_t at, Scratch& scratch, double* values) const {
+  const Meter meter(Kernel::threeCentre);
+  const FamilyPairs& group = groups_[at];
+  std::fill_n(values, group.pairs.size() * group.size * rows_, 0.0);
+  std::optional<Bundle> bundle;
+  if (!group.isPlain()) bundle.emplace(molecule_.cell, opened_.basis, group, kLeastCharge);
   for (size_t source = 0; source < sources_.list.size(); ++source) {
-    const double* const* found = engine.compute(source, place);
-    if (found == nullptr) continue;
     const Shell& shell = sources_.list[source].a;
-    const double* integral = found[0];
-    for (int row = shell.first; row < shell.first + shell.size(); ++row) {
-      for (int m = 0; m < product.a.size(); ++m) {
-        for (int n = 0; n < product.b.size(); ++n) {
-          values[m * stepA + n * stepB + row] = weight * *integral++;
-        }
+    if (!bundle) {
+      const double* const* found = scratch.plain.compute(source, at);
+      if (found != nullptr) store(group.pairs[0], shell, found[0], values);
+    } else if (scratch.bundled.compute(bundled_[source], *bundle, 0, scratch.integrals)) {
+      for (size_t pair = 0; pair < group.pairs.size(); ++pair) {
+        store(group.pairs[pair], shell, &scratch.integrals[pair * shell.size() * group.size],
+              values + pair * group.size * rows_);
       }
     }
   }
@@ -46,28 +83,23 @@ void MoleculeTile::fillBlock(RepulsionEngine& engine, size_t place, double* valu
 
 void MoleculeTile::compute(const Vec3&, std::span<const double> mixing, const Sink& sink) const {
   std::vector<size_t> starts, columns{0};
-  for (size_t place = 0; place < blocks.size(); ++place) {
+  for (size_t at = 0; at < groups_.size(); ++at) {
     if (starts.empty() || columns.back() - columns[starts.back()] >= kBatchColumns) {
-      starts.push_back(place);
+      starts.push_back(at);
     }
-    columns.push_back(columns.back() + products_.list[place].size());
+    columns.push_back(columns.back() + groups_[at].pairs.size() * groups_[at].size);
   }
-  starts.push_back(blocks.size());
+  starts.push_back(groups_.size());
 
-  struct Scratch {
-    std::optional<RepulsionEngine> engine;
-    Buffer values, mixed;
-  };
-  std::vector<Scratch> scratches(threadCount());
+  std::vector<std::optional<Scratch>> scratches(threadCount());
   parallelFor(starts.size() - 1, [&](size_t batch, int thread) {
-    auto& [engine, plain, mixed] = scratches[thread];
-    if (!engine) engine.emplace(sources_, products_, interaction_);
+    Scratch& scratch = scratches[thread] ? *scratches[thread] : scratches[thread].emplace(*this);
+    Buffer& mixed = scratch.mixed;
     const size_t first = starts[batch], end = starts[batch + 1];
     const size_t count = columns[end] - columns[first];
-    const auto offset = [&](size_t place) { return (columns[place] - columns[first]) * rows_; };
-    double* values = reserve(plain, count * rows_);
-    for (size_t place = first; place < end; ++place) {
-      fillBlock(*engine, place, values + offset(place));
+    double* values = reserve(scratch.values, count * rows_);
+    for (size_t at = first; at < end; ++at) {
+      fillGroup(at, scratch, values + (columns[at] - columns[first]) * rows_);
     }
     if (!mixing.empty()) {
       const Meter meter(Kernel::metricProducts, 2.0 * count * rows_ * rows_);
@@ -76,7 +108,11 @@ void MoleculeTile::compute(const Vec3&, std::span<const double> mixing, const Si
       values = mixed.data();
     }
     const Meter meter(Kernel::unfolding);
-    for (size_t place = first; place < end; ++place) sink(place, values + offset(place));
+    for (const FamilyPairs& group : std::span(groups_).subspan(first, end - first)) {
+      for (const FamilyPairs::Pair& pair : group.pairs) {
+        sink(pair.place, std::exchange(values, values + group.size * rows_));
+      }
+    }
   });
 }
 

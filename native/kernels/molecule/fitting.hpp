@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/integrals/tile.hpp"
-#include "kernels/molecule/repulsion.hpp"
+#include "kernels/molecule/bundles.hpp"
 
 namespace blochwork {
 
@@ -17,12 +17,18 @@ class MoleculeTile : public Tile {
   void compute(const Vec3& q, std::span<const double> mixing, const Sink& sink) const override;
 
  private:
-  void fillBlock(RepulsionEngine& engine, size_t place, double* values) const;
+  struct Scratch;
+  void fillGroup(size_t group, Scratch& scratch, double* values) const;
+  void store(const FamilyPairs::Pair& pair, const Shell& source, const double* integrals,
+             double* values) const;
 
   const System& molecule_;
   size_t rows_;
   Interaction interaction_;
-  Charges sources_, products_;
+  OpenedBasis opened_;
+  std::vector<FamilyPairs> groups_;
+  Charges sources_, products_;   // the latter by group: its first, which is all of a plain one
+  std::vector<Bundle> bundled_;  // the sources again, unless all groups are plain
 };
 
 RealMatrix moleculeMetric(const System& molecule, const Basis& basis, double omega);

@@ -1,14 +1,12 @@
 #include "kernels/molecule/quartets.hpp"
 
-#include <map>
 #include <utility>
-
-#include "kernels/molecule/families.hpp"
 
 namespace blochwork {
 namespace {
 
-constexpr double kLeastProduct = 1e-14;
+// Of a product of primitives: its Coulomb norm, and its charge, which may be a hundredth of that.
+constexpr double kLeastProduct = 1e-14, kLeastCharge = 1e-16;
 
 // A bra of opened shells is so many items, since it may be a tenth of all the work.
 constexpr size_t kPartsOfOpened = 16;
@@ -23,48 +21,34 @@ double boundOf(const double* block, size_t size) {
 }  // namespace
 
 Quartets::Quartets(const System& system, Interaction interaction, double keptLeast)
-    : molecule(system), interaction_(interaction), keptLeast_(keptLeast) {
+    : molecule(system),
+      interaction_(interaction),
+      keptLeast_(keptLeast),
+      opened_(system.cell, system.basis),
+      families_(byFamilies(system, opened_, allBlocks(system))) {
   findGroups();
   findBounds();
   arrange();
 }
 
 void Quartets::findGroups() {
-  const auto& shells = molecule.basis.shells;
-  const OpenedBasis opened(molecule.cell, molecule.basis);
-  const auto rankOf = [&](int shell) {
-    return std::pair(-shells[shell].l, opened.sums[shell].first);
-  };
-  std::map<std::pair<int, int>, std::vector<Pair>> byFamilies;
-  for (const PairBlock& block : molecule.pairs.blocks) {
-    const Pair pair =
-        rankOf(block.j) < rankOf(block.i) ? Pair{block.j, block.i, 0} : Pair{block.i, block.j, 0};
-    byFamilies[{opened.sums[pair.i].first, opened.sums[pair.j].first}].push_back(pair);
-  }
   std::vector<std::pair<int, int>> products;
-  for (const auto& [firsts, own] : byFamilies) {
-    const size_t size = shells[own[0].i].size() * shells[own[0].j].size();
-    Group& group =
-        groups_.emplace_back(Group{pairs.size(), pairs.size() + own.size(), size, {}, {}});
-    pairs.insert(pairs.end(), own.begin(), own.end());
-    // Within one family, two primitives have the same product in either order.
-    const bool isOne = firsts.first == firsts.second;
-    for (const Pair& pair : own) {
-      const auto &left = opened.sums[pair.i].weights, &right = opened.sums[pair.j].weights;
-      for (size_t a = 0; a < left.size(); ++a) {
-        for (size_t b = 0; b < (isOne ? a + 1 : right.size()); ++b) {
-          group.weights.values.push_back(left[a] * right[b] +
-                                         (isOne && b < a ? left[b] * right[a] : 0));
-          if (&pair != &own[0]) continue;
-          group.products.push_back(std::ssize(products));
-          products.emplace_back(firsts.first + a, firsts.second + b);
-        }
-      }
+  for (const FamilyPairs& own : families_) {
+    Group& group = groups_.emplace_back(Group{
+        pairs.size(), pairs.size() + own.pairs.size(), own.size, {}, own.weights, groups_.size()});
+    for (const auto& pair : own.pairs) pairs.push_back({pair.i, pair.j, 0});
+    for (const auto& product : own.products) {
+      group.products.push_back(std::ssize(products));
+      products.push_back(product);
     }
-    std::tie(group.weights.rows, group.weights.columns) =
-        std::pair(own.size(), group.products.size());
   }
-  products_.emplace(molecule.cell, opened.basis, products, kLeastProduct);
+  products_.emplace(molecule.cell, opened_.basis, products, kLeastProduct);
+  bundles_.resize(families_.size());
+  parallelFor(families_.size(), [&](size_t at, int) {
+    if (families_[at].isPlain()) return;
+    bundles_[at] =
+        std::make_unique<Bundle>(molecule.cell, opened_.basis, families_[at], kLeastCharge);
+  });
 }
 
 void Quartets::findBounds() {
@@ -106,7 +90,7 @@ void Quartets::arrange() {
     for (const Pair& pair : own) {
       pairs.push_back({pair.i, pair.j, std::exchange(columnCount, columnCount + group.size)});
     }
-    const size_t parts = group.isPlain() ? 1 : std::min(kPartsOfOpened, at + 1);
+    const size_t parts = !bundles_[group.family] ? 1 : std::min(kPartsOfOpened, at + 1);
     for (size_t part = 0; part < parts; ++part) items_.push_back({at, (part + at) % parts, parts});
   }
   classStarts_.push_back(groups_.size());
@@ -132,14 +116,35 @@ Quartets::Kept* Quartets::keptFor(size_t at) const {
 Quartets::Engine::Engine(const Quartets& quartets, int order)
     : quartets_(quartets),
       plain_(*quartets.products_, *quartets.products_, quartets.interaction_, order),
+      bundled_(quartets.interaction_),
       // Four centres have twelve coordinates.
       blocks_(std::array{1, 12, 78}.at(order)) {}
 
+// Plain ones are many, and quick to make.
+const Bundle& Quartets::Engine::bundleOf(size_t family) {
+  if (quartets_.bundles_[family]) return *quartets_.bundles_[family];
+  if (!lastPlain_ || lastPlain_->first != family) {
+    lastPlain_.emplace(family, Bundle(quartets_.molecule.cell, quartets_.opened_.basis,
+                                      quartets_.families_[family], kLeastCharge));
+  }
+  return lastPlain_->second;
+}
+
 // The ket's momentum is the lower, which libint2 wants on the left.
 bool Quartets::Engine::computeAnew(const Group& ket, const Group& bra, double least) {
-  if (ket.isPlain() && bra.isPlain()) {
+  if (!quartets_.bundles_[ket.family] && !quartets_.bundles_[bra.family]) {
     return (given_ = plain_.compute(ket.products[0], bra.products[0], least)) != nullptr;
   }
+  if (blocks_.size() > 1) return sumPrimitives(ket, bra, least);
+  const Bundle &left = bundleOf(ket.family), &right = bundleOf(bra.family);
+  if (!BundleEngine::serves(left.l + right.l)) return sumPrimitives(ket, bra, least);
+  const bool hasAny = bundled_.compute(left, right, least, sums_);
+  found_ = sums_.data();
+  return hasAny;
+}
+
+// By libint2, which has the derivatives too.
+bool Quartets::Engine::sumPrimitives(const Group& ket, const Group& bra, double least) {
   const auto& bounds = quartets_.bounds_;
   const size_t width = blocks_.size() * size_, length = bra.count() * width;
   double *primitives = reserve(primitives_, bra.products.size() * width),

@@ -3,7 +3,7 @@
 
 #include "kernels/math/meter.hpp"
 #include "kernels/math/parallel.hpp"
-#include "kernels/molecule/repulsion.hpp"
+#include "kernels/molecule/bundles.hpp"
 
 namespace blochwork {
 
@@ -41,10 +41,10 @@ class Quartets {
     size_t size;                // of each one's block
     std::vector<int> products;  // of their opened shells, from the largest down
     RealMatrix weights;         // [pair][product]
+    size_t family;              // its place in families_
     double bound = 0;           // on the root of any pair's own repulsion
 
     size_t count() const { return end - first; }
-    bool isPlain() const { return weights.values.size() == 1 && weights.values[0] == 1; }
   };
   // A bra with every `parts`th of its kets.
   struct Item {
@@ -68,9 +68,13 @@ class Quartets {
 
    private:
     bool computeAnew(const Group& ket, const Group& bra, double least);
+    bool sumPrimitives(const Group& ket, const Group& bra, double least);
+    const Bundle& bundleOf(size_t family);
 
     const Quartets& quartets_;
     RepulsionEngine plain_;
+    BundleEngine bundled_;
+    std::optional<std::pair<size_t, Bundle>> lastPlain_;
     std::vector<const double*> blocks_;
     const double* const* given_ = nullptr;  // by libint2, for two plain groups
     const double* found_ = nullptr;         // or else [ket's pair][bra's pair][block]
@@ -88,6 +92,9 @@ class Quartets {
 
   const Interaction interaction_;
   const double keptLeast_;
+  const OpenedBasis opened_;
+  const std::vector<FamilyPairs> families_;
+  std::vector<std::unique_ptr<Bundle>> bundles_;  // by family, but none for the plain ones
   std::optional<Charges> products_;
   std::vector<double> bounds_;  // by product
   // By their two angular momenta, and then from the largest down. Integrals of one class follow
