@@ -13,7 +13,7 @@ import type {
   Together,
 } from './basics.js';
 
-interface OnCoupling {
+interface OnCoupling extends Together {
   readonly coupling: Handle<'coupling'>;
 }
 
@@ -58,7 +58,7 @@ export interface UnstoredAddon {
   solveMetric(task: Together & { factor: Handle<'factor'>; values: Float64Array }): Promise<void>;
   /** The metric's part of the slopes. */
   fittedSlopes(
-    task: OnSystem & { split: SplitSpec; coefficients: Float64Array },
+    task: OnSystem & Shared & { split: SplitSpec; coefficients: Float64Array },
   ): Promise<Float64Array>;
 
   /** For one element. Each of its orbitals weighs half its occupation, and the floor. */
@@ -82,8 +82,8 @@ export interface UnstoredAddon {
         threshold: number;
         leastProduct: number;
         kernels: readonly { split: SplitSpec; metric: { split: SplitSpec }; weight: number }[];
-        /** By species, the fitting shells from `firsts` up to `ends`. */
-        slices: readonly { firsts: Flat; ends: Flat }[];
+        /** On whole orbits of atoms: by species, the fitting shells from `firsts` up to `ends`. */
+        slices: readonly { atoms: Flat; firsts: Flat; ends: Flat }[];
         tileColumns: number;
         threadColumns: number;
       },

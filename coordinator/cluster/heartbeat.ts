@@ -1,4 +1,8 @@
 /** Noticing a worker that is alive but does not answer. */
+import type { ClusterSettings } from './options.js';
+
+/** To all workers, as far as the patience allows. Each costs the coordinator a millisecond. */
+const PINGS_PER_SECOND = 2;
 
 /**
  * Keeps one ping under way, and calls `onSilence` when it has gone unanswered for too long. Time is
@@ -7,10 +11,10 @@
  */
 export function watchHeartbeat(
   ping: () => Promise<unknown>,
-  patienceSeconds: number,
+  { patienceSeconds, workers }: Pick<ClusterSettings, 'patienceSeconds' | 'workers'>,
   onSilence: () => void,
 ): () => void {
-  const tickSeconds = Math.min(patienceSeconds / 8, 1);
+  const tickSeconds = Math.min(patienceSeconds / 8, Math.max(workers / PINGS_PER_SECOND, 1));
   let waiting = false;
   let ticks = 0;
   const timer = setInterval(() => {

@@ -90,7 +90,7 @@ export class Lobby {
         events.onBytes(bytes);
       },
     };
-    const member = new Member(call, link, settings.patienceSeconds, (lost, error) => {
+    const member = new Member(call, link, settings, (lost, error) => {
       this.members.delete(lost);
       events.onLoss(lost, error);
     });

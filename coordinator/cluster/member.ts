@@ -6,6 +6,7 @@ import { WORKER } from '../../proto/worker.js';
 import { WorkerLostError, type WorkerError } from '../../runtime/errors.js';
 import type { Allowance } from '../results/job-plan.js';
 import { watchHeartbeat } from './heartbeat.js';
+import type { ClusterSettings } from './options.js';
 
 /** It lasts for as long as the worker belongs to the run. */
 export type JoinCall = ServerWritableStream<Offer, Notice>;
@@ -45,7 +46,7 @@ export class Member {
   constructor(
     private readonly call: JoinCall,
     link: Link,
-    patienceSeconds: number,
+    { patienceSeconds, workers }: Pick<ClusterSettings, 'patienceSeconds' | 'workers'>,
     private readonly onLoss: (member: Member, error: WorkerError) => void,
   ) {
     const offer = (this.offer = call.request);
@@ -65,7 +66,7 @@ export class Member {
     });
     this.stopWatching = watchHeartbeat(
       () => this.ping(),
-      patienceSeconds,
+      { patienceSeconds, workers },
       () => {
         this.lose(
           `did not answer at ${offer.address} for ${patienceSeconds} s. If it is only slow, raise --worker-timeout.`,

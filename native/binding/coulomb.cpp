@@ -11,8 +11,10 @@ namespace blochwork::binding {
 namespace {
 
 struct Fitting : Coupling {
-  Fitting(const System& system, const RangeSplit& split, Share share)
-      : Coupling(system, system.fitting, split, share) {}
+  const Share share;
+
+  Fitting(const System& system, const RangeSplit& split, Share own)
+      : Coupling(system, system.fitting, split, own), share(own) {}
 };
 
 struct Factor : Cholesky {
@@ -52,13 +54,23 @@ Napi::Value createCoupling(Napi::Env env, const Fields& fields) {
 Napi::Value projectOnSources(Napi::Env env, const Fields& fields) {
   const auto own = couplingOf(fields);
   const auto density = fields.doubles("density", own->system->pairs.columnCount);
-  return runAsync(env, fields, [=] { return own->value.project(density); }, toFloat64Array);
+  return runAsync(
+      env, fields,
+      [=, peers = readPeers(fields, own->value.share)] {
+        return own->value.project(density, peers);
+      },
+      toFloat64Array);
 }
 
 Napi::Value expandSources(Napi::Env env, const Fields& fields) {
   const auto own = couplingOf(fields);
   const auto coefficients = fields.doubles("coefficients", own->system->fitting.size());
-  return runAsync(env, fields, [=] { return own->value.expand(coefficients); }, toFloat64Array);
+  return runAsync(
+      env, fields,
+      [=, peers = readPeers(fields, own->value.share)] {
+        return own->value.expand(coefficients, peers);
+      },
+      toFloat64Array);
 }
 
 Napi::Value couplingSlopes(Napi::Env env, const Fields& fields) {
@@ -66,9 +78,10 @@ Napi::Value couplingSlopes(Napi::Env env, const Fields& fields) {
   return runAsync(
       env, fields,
       [=, coefficients = fields.doubles("coefficients", own->system->fitting.size()),
-       density = fields.doubles("density", own->system->pairs.columnCount)] {
+       density = fields.doubles("density", own->system->pairs.columnCount),
+       peers = readPeers(fields, own->value.share)] {
         SlopeSums sums(own->system->cell);
-        own->value.addSlopes(coefficients, density, sums);
+        own->value.addSlopes(coefficients, density, sums, peers);
         return sums.total();
       },
       toFloat64Array);
@@ -96,10 +109,10 @@ Napi::Value fittedSlopes(Napi::Env env, const Fields& fields) {
   const auto system = crystalOf(fields);
   return runAsync(
       env, fields,
-      [=, split = readSplit(fields),
+      [=, split = readSplit(fields), share = readShare(fields),
        coefficients = fields.doubles("coefficients", system->fitting.size())] {
         SlopeSums sums(system->cell);
-        addFittedSlopes(*system, split, coefficients, sums);
+        addFittedSlopes(*system, split, coefficients, share, sums);
         return sums.total();
       },
       toFloat64Array);

@@ -76,14 +76,22 @@ std::vector<FittingSlice> readSlices(const Fields& fields, const System& system)
   std::vector<int> uses(fitting.size());
   auto slices = fields.list("slices", [&](const Fields& one) {
     const auto firsts = one.integers("firsts", 0, 1e6, fitting.speciesCount());
-    const auto ends = one.integers("ends", 1, 1e6, firsts.size());
+    const auto ends = one.integers("ends", 0, 1e6, firsts.size());
     for (int species = 0; species < fitting.speciesCount(); ++species) {
-      if (ends[species] <= firsts[species] ||
-          ends[species] > std::ssize(fitting.kindsOf(species))) {
-        one.fail("ends", "above the firsts, and within the shells");
+      if (ends[species] < firsts[species] || ends[species] > std::ssize(fitting.kindsOf(species))) {
+        one.fail("ends", "at least the firsts, and within the shells");
       }
     }
-    FittingSlice slice(system, firsts, ends);
+    const auto atoms = one.integers("atoms", 0, system.cell.atoms.size());
+    if (!std::ranges::is_sorted(atoms)) one.fail("atoms", "in ascending order");
+    FittingSlice slice(system, atoms, firsts, ends);
+    if (slice.columns.empty()) one.fail("ends", "above the firsts for some atom");
+    for (const Operation& operation : system.symmetry.operations) {
+      for (const int atom : slice.sources.atoms) {
+        if (slice.sources.functionCount(operation.atoms[atom]) == 0)
+          one.fail("atoms", "whole orbits");
+      }
+    }
     for (const int column : slice.columns) ++uses[column];
     return slice;
   });

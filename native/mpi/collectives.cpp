@@ -15,7 +15,7 @@ void await(MPI_Request& request) {
       MPI_Test(&request, &done, MPI_STATUS_IGNORE);
       if (done) return;
     }
-    const auto pause = std::min<nanoseconds>((steady_clock::now() - start) / 32, 250us);
+    const auto pause = std::min<nanoseconds>((steady_clock::now() - start) / 32, 1ms);
     pause < 10us ? std::this_thread::yield() : std::this_thread::sleep_for(pause);
   }
 }

@@ -1,9 +1,13 @@
 /** The workers share the rows of the metric and of the fit, and that changes no answer. */
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { thcEngine } from '../../coordinator/engines/thc/index.js';
+import { slicesOf } from '../../coordinator/engines/thc/slices.js';
 import { planJob } from '../../coordinator/index.js';
+import { resolveJob } from '../../coordinator/input/index.js';
+import { describeSystem } from '../../coordinator/model/system.js';
+import { sumOf } from '../../runtime/arrays.js';
 import { expectAllWithin, expectWithin } from '../support/compare.js';
-import { MGO, TRICLINIC, smallJob } from '../support/jobs.js';
+import { CUBIC_BN, MGO, TRICLINIC, smallJob } from '../support/jobs.js';
 import { runWarm } from '../support/warm-workers.js';
 
 function planWith(slices) {
@@ -33,6 +37,43 @@ test.each([
   const fit = shared.resources.calls.find(({ name }) => name === 'contractPoints');
   expect(fit.slowestSeconds).toBeLessThan(fit.seconds);
   expect(fit.slowestSeconds).toBeGreaterThanOrEqual(fit.seconds / cluster.workers);
+});
+
+const magnesia = (symmetry) =>
+  describeSystem(
+    resolveJob({
+      system: { ...MGO, supercell: 2 },
+      basis: 'pob-tzvp',
+      functional: 'pbe0',
+      kmesh: 1,
+      symmetry,
+    }),
+  );
+const widthsOf = (system, count) =>
+  slicesOf(system, count).map(({ atoms, functions }) => [atoms.length, functions]);
+
+test('slices take whole atoms where symmetry allows, and otherwise shells', () => {
+  const [plain, cubic] = [false, true].map(magnesia);
+  // Mg has 112 fitting functions, and O has 77.
+  expect(widthsOf(plain, 3)).toEqual([
+    [4, 448],
+    [5, 525],
+    [7, 539],
+  ]);
+  const tied = widthsOf(cubic, 3);
+  expect(tied.map(([atoms]) => atoms)).toEqual([16, 16, 16]);
+  expect(sumOf(tied.map(([, functions]) => functions))).toBe(cubic.fittingFunctions);
+});
+
+test('slices of orbits and shells at once keep a symmetric crystal as it is', async () => {
+  const job = smallJob(CUBIC_BN, { kmesh: 2, jk: 'thc', task: 'gradient' });
+  const slices = slicesOf(describeSystem(resolveJob(job)), 4);
+  expect(slices.map(({ atoms }) => atoms)).toEqual([[0], [0], [1], [1]]);
+  const alone = await runWarm(job);
+  planWith(4);
+  const shared = await runWarm(job, { workers: 3 });
+  expectWithin(shared.energy.total, alone.energy.total, 1e-8);
+  expectAllWithin(shared.stress.flat(), alone.stress.flat(), 1e-6);
 });
 
 test('more workers need less memory each, and less still under a tight budget', async () => {

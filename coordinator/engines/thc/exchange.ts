@@ -9,9 +9,10 @@ import type { Jk, Workbench } from '../../ports/jk-engine.js';
 import type { Matrix } from '../../ports/matrices.js';
 import { exchangePart } from '../exchange.js';
 import { keyOf } from '../saving.js';
-import { exchangeKernels, slicesOf, tilingOf, transfersOf, type ThcPlan } from './layout.js';
+import { exchangeKernels, tilingOf, transfersOf, type ThcPlan } from './layout.js';
 import { choosePoints } from './points.js';
 import { checkRank } from './rank.js';
+import { slicesOf } from './slices.js';
 
 type ChosenPoints = Awaited<ReturnType<typeof choosePoints>>;
 

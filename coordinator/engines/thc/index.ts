@@ -15,8 +15,9 @@ import { coulombPart } from '../coulomb.js';
 import { madelungSlopes } from '../exchange.js';
 import { fittedGradient } from '../fitted-gradient.js';
 import { exchangeSlopes, prepareExchange } from './exchange.js';
-import { sliceCounts, type ThcPlan } from './layout.js';
+import type { ThcPlan } from './layout.js';
 import { thcBytes } from './memory.js';
+import { sliceCounts } from './slices.js';
 import { thcWork } from './time.js';
 
 async function prepareCoulomb({ system, remote, matrices }: Workbench, events: Events) {

@@ -1,7 +1,6 @@
 /** How the work at the THC points is cut up. */
 import type { PairCounts } from '../../../native/index.js';
-import { range, sumOf } from '../../../runtime/arrays.js';
-import { functionCount } from '../../model/shells.js';
+import { sumOf } from '../../../runtime/arrays.js';
 import type { System } from '../../model/system.js';
 import { DOUBLE } from '../../plan/molecule-memory.js';
 import type { Plan } from '../../plan/plan.js';
@@ -57,42 +56,3 @@ export interface ThcPlan extends Plan {
 
 export const exchangeKernels = ({ kernels }: System) =>
   kernels.filter(({ exchange }) => exchange !== 0);
-
-/** More slices save memory among several workers, but each pass repeats some work. */
-export function sliceCounts(system: System, { workers }: Resources): number[] {
-  const most = Math.min(
-    ...system.spec.species.map(({ fitting }) => fitting.length),
-    2 * workers.length - 1,
-  );
-  return exchangeKernels(system).length > 0
-    ? [1, 2, 3, 4, 6, 8, 12, 16].filter((count) => count <= most)
-    : [1];
-}
-
-/** So many runs of shells, each with about as many functions as the others. The smallest is first. */
-function runsOf(shells: readonly { l: number }[], count: number) {
-  const starts = range(shells.length + 1).map((end) => functionCount(shells.slice(0, end)));
-  let end = 0;
-  const runs = range(count).map((at) => {
-    const [first, left] = [end, count - at];
-    const sizeTo = (last: number) => starts[last] - starts[first];
-    const miss = (last: number) => Math.abs(sizeTo(last) - sizeTo(shells.length) / left);
-    const allowed = range(shells.length - left + 2).slice(first + 1);
-    end = allowed.reduce((best, last) => (miss(last) < miss(best) ? last : best));
-    return { first, end, size: sizeTo(end) };
-  });
-  return runs.sort((a, b) => a.size - b.size);
-}
-
-/** Each has a run of every species' shells. One species' largest goes with the next one's smallest. */
-export function slicesOf({ spec: { species, atoms } }: System, count: number) {
-  const runs = species.map(({ fitting }, at) => {
-    const own = runsOf(fitting, count);
-    return at % 2 === 0 ? own : own.reverse();
-  });
-  return range(count).map((slice) => ({
-    firsts: runs.map((own) => own[slice].first),
-    ends: runs.map((own) => own[slice].end),
-    functions: sumOf(atoms.map((atom) => runs[atom.species][slice].size)),
-  }));
-}

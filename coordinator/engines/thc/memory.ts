@@ -10,15 +10,9 @@ import { channelsOf, type EngineBytes } from '../../plan/memory.js';
 import { DOUBLE } from '../../plan/molecule-memory.js';
 import { filledOrbitals } from '../../plan/time.js';
 import type { Resources } from '../../plan/resources.js';
-import {
-  exchangeKernels,
-  planesOf,
-  seenColumns,
-  slicesOf,
-  tilingOf,
-  transfersOf,
-} from './layout.js';
+import { exchangeKernels, planesOf, seenColumns, tilingOf, transfersOf } from './layout.js';
 import { pointCount, probeCount } from './points.js';
+import { slicesOf, widestOf } from './slices.js';
 
 /** The cells that a tile's lattice sum has rows for, on a mesh. */
 const NEAR_CELLS = 30;
@@ -42,7 +36,7 @@ interface Layout {
 
 /** The rows of a block, as in native/kernels/math/peers.hpp. */
 const blockOf = (rows: number, workers: number) =>
-  Math.min(workers > 1 ? Math.max(rows / (8 * workers), 16) : rows, 480);
+  Math.min(workers > 1 ? Math.max(rows / (4 * workers), 16) : rows, 480);
 
 /** A worker's part of a lower triangle, in whole blocks. */
 const triangleBytes = (rows: number, workers: number) =>
@@ -99,7 +93,7 @@ function exchangeBytes({ system, pairs, resources, slices }: Layout, threads: nu
   const orbitals = 4 * channelsOf(system) * system.kpoints.length * filled;
   const column = DOUBLE * planes * points;
   const integrals = (count * column * rows) / workers;
-  const sources = Math.max(...slicesOf(system, slices).map(({ functions }) => functions));
+  const sources = widestOf(slicesOf(system, slices));
   const block = blockOf(points, workers) / points;
   // Several workers hold a slice at all points, and pass a block at a time.
   const [slice, passed] =

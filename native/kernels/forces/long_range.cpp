@@ -61,12 +61,12 @@ class LongRangeSlopes::Batch {
   void arrangeWeights() {
     const Meter meter(Kernel::waveSlopes);
     const Basis& sources = owner_.sources_;
-    const auto& atoms = owner_.cell_.atoms;
+    const auto& atoms = sources.atoms;
     const size_t planes = owner_.planes_;
     scratch_.weights.assign(padded_ * (planes * sources.size() + 2 * kTile * atoms.size()), 0);
     double* next = scratch_.weights.data();
-    for (size_t atom = 0; atom < atoms.size(); ++atom) {
-      const SourceTable& table = side_.tables[atoms[atom].species];
+    for (const int atom : atoms) {
+      const SourceTable& table = side_.tables[owner_.cell_.atoms[atom].species];
       for (const size_t imaginary : {0, 1}) {
         const auto [first, count] = partsOf(table)[imaginary];
         double* out = weights_.emplace_back(next);
@@ -126,8 +126,9 @@ class LongRangeSlopes::Batch {
     for (size_t row = 0; row < rows; ++row) {
       std::copy_n(&table.values[row * stride + first_], count_, &scratch_.table[row * kChunk]);
     }
-    for (int atom = 0; atom < std::ssize(owner_.cell_.atoms); ++atom) {
-      if (owner_.cell_.atoms[atom].species == species) meetAtom(atom, table, slopes);
+    const auto& atoms = owner_.sources_.atoms;
+    for (size_t place = 0; place < atoms.size(); ++place) {
+      if (owner_.cell_.atoms[atoms[place]].species == species) meetAtom(place, table, slopes);
     }
     const std::lock_guard guard(owner_.lock_);
     for (size_t row = 0; row < rows; ++row) {
@@ -136,7 +137,8 @@ class LongRangeSlopes::Batch {
     }
   }
 
-  void meetAtom(int atom, const SourceTable& table, const Slopes& slopes) {
+  void meetAtom(size_t place, const SourceTable& table, const Slopes& slopes) {
+    const int atom = owner_.sources_.atoms[place];
     const Meter meter(Kernel::waveSlopes,
                       4.0 * owner_.planes_ * columns_ * count_ * table.functions.size());
     const Waves& waves = owner_.waves_;
@@ -150,8 +152,8 @@ class LongRangeSlopes::Batch {
       AtomWaves{columns_,
                 count,
                 count_,
-                weights_[2 * atom + imaginary],
-                weights_[2 * atom + imaginary + 1],
+                weights_[2 * place + imaginary],
+                weights_[2 * place + imaginary + 1],
                 &scratch_.table[first * kChunk],
                 re,
                 scratch_.transform.data(),
@@ -172,7 +174,7 @@ class LongRangeSlopes::Batch {
   Scratch& scratch_;
   std::vector<size_t> reaches_;  // by column
   size_t padded_;
-  std::vector<double*> weights_;  // by atom and part, and their end
+  std::vector<double*> weights_;  // by the sources' atom and part, and their end
   // The present chunk of waves, and the columns that reach it.
   size_t first_ = 0, count_ = 0, columns_ = 0;
 };

@@ -103,8 +103,9 @@ LongRange::LongRange(const System& system, const Basis& sources, const RangeSpli
     forCompact_.emplace_back(SourceTable(sources, species, waves_, split, whole, beyondEta),
                              waves_.size());
   }
-  for (const Atom& atom : cell_.atoms) {
-    firstRow_.push_back(firstRow_.back() + forSmooth_[atom.species].functions.size());
+  for (int atom = 0; atom < std::ssize(cell_.atoms); ++atom) {
+    const size_t rows = forSmooth_[cell_.atoms[atom].species].functions.size();
+    firstRow_.push_back(firstRow_.back() + (sources.functionCount(atom) > 0 ? rows : 0));
   }
 }
 
@@ -149,7 +150,7 @@ void LongRange::add(std::vector<Target> targets, bool compact, Scratch& scratch)
                                       transforms + 2 * column * kChunk, scratch.phases.data());
       }
     }
-    for (int atom = 0; atom < std::ssize(cell_.atoms); ++atom) {
+    for (const int atom : sources_.atoms) {
       addAtom(atom, tables[cell_.atoms[atom].species], std::span(reaches).first(columns), first,
               count, scratch);
     }
@@ -190,7 +191,7 @@ void LongRange::addAtom(int atom, const BlockedTable& table, std::span<const siz
 void LongRange::deliver(const std::vector<BlockedTable>& tables, const double* sums,
                         double* values) const {
   const size_t imag = (planes_ - 1) * firstRow_.back();
-  for (int atom = 0; atom < std::ssize(cell_.atoms); ++atom) {
+  for (const int atom : sources_.atoms) {
     const BlockedTable& table = tables[cell_.atoms[atom].species];
     const double* from = sums + firstRow_[atom];
     for (size_t row = 0; row < table.functions.size(); ++row) {

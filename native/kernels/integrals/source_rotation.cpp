@@ -53,7 +53,7 @@ std::vector<double> SourceRotation::average(std::span<const double> values) cons
   std::vector<double> mean(values.size());
   for (int operation = 0; operation < std::ssize(operations); ++operation) {
     const int first = system_.symmetry.rotationIndex(operation) * sources_.speciesCount();
-    for (int atom = 0; atom < std::ssize(system_.cell.atoms); ++atom) {
+    for (const int atom : sources_.atoms) {
       rotateAtom(1, matrices_[first + system_.cell.atoms[atom].species], 1.0 / operations.size(), 1,
                  1, values.size(), &values[sources_.firstFunction[atom]],
                  &mean[sources_.firstFunction[operations[operation].atoms[atom]]]);
@@ -77,7 +77,7 @@ void SourceRotation::apply(Move move, int block, const Vec3& q, const double* in
   std::fill_n(out, pair.size * width, 0.0);
   const Int3 origin = operation.shifts[system_.basis.shells[pair.i].atom];
   const int rotation = symmetry.rotationIndex(move.operation);
-  for (int atom = 0; atom < std::ssize(system_.cell.atoms); ++atom) {
+  for (const int atom : sources_.atoms) {
     const Int3 moved = origin - operation.shifts[atom] + (link.mirrored ? cell : Int3{});
     rotateAtom(planes,
                matrices_[rotation * sources_.speciesCount() + system_.cell.atoms[atom].species],

@@ -40,7 +40,7 @@ struct RowBlocks {
   // Of `count` items with `unit` rows each. Which worker has an item does not depend on the unit.
   RowBlocks(size_t count, size_t unit, Share share) : rows(count * unit) {
     // Tall enough for BLAS, and enough of them to even out the work.
-    constexpr size_t kTallest = 480, kLowest = 16, kEach = 8;
+    constexpr size_t kTallest = 480, kLowest = 16, kEach = 4;
     const size_t workers = share.count, least = roundUp(count, kTallest) / kTallest;
     const size_t blocks = workers == 1
                               ? least

@@ -29,6 +29,16 @@ std::vector<double> compactCharges(const System& system, const RangeSplit& split
   return charges;
 }
 
+// Calls a collective on each worker's waves, with that worker as the root.
+void byOwners(const Peers::Collective& collective, int workers, OnWaves& onWaves) {
+  for (std::vector<Complex>& values : onWaves) {
+    for (int owner = 0; owner < workers; ++owner) {
+      const auto [first, end] = wavesOf(values.size(), {owner, workers});
+      collective({reinterpret_cast<double*>(values.data() + first), 2 * (end - first)}, owner);
+    }
+  }
+}
+
 }  // namespace
 
 Coupling::Coupling(const System& system, const Basis& sources, const RangeSplit& split, Share share,
@@ -58,10 +68,10 @@ size_t Coupling::storedBytes() const {
 
 // Calls use(chunk, sources, compact, thread), with the sources as each kind of product sees them.
 template <class Use>
-void Coupling::forEachSide(Use use) const {
+void Coupling::forEachSide(Share share, Use use) const {
   const CoulombKernel kernel = split_.kernel(system_.cell);
   forEachChunk(
-      system_.cell, sources_, grids_.waves.vectors, [&](const WaveChunk& chunk, int thread) {
+      system_.cell, sources_, grids_.waves.vectors, share, [&](const WaveChunk& chunk, int thread) {
         const WaveWeights whole = chunk.weigh([&](const Vec3& p) {
           return std::pair(kCopies * kernel.whole(p), kCopies * kernel.wholeSlope(p));
         });
@@ -73,14 +83,21 @@ void Coupling::forEachSide(Use use) const {
       });
 }
 
-std::vector<double> Coupling::project(std::span<const double> density) const {
+// That of all peers' products, but only on this one's waves.
+OnWaves Coupling::transformOf(std::span<const double> density, const Peers& peers) const {
+  OnWaves transform = grids_.transform(density);
+  byOwners(peers.sum, peers.share.count, transform);
+  return transform;
+}
+
+std::vector<double> Coupling::project(std::span<const double> density, const Peers& peers) const {
   const auto weights = onFirstBlocks(system_, density);
-  const OnWaves transform = grids_.transform(weights);
+  const OnWaves transform = transformOf(weights, peers);
   ThreadSums sums(sources_.size());
-  forEachSide(
-      [&](const WaveChunk& chunk, const WeightedSources& weighted, int compact, int thread) {
-        chunk.project(weighted, &transform[compact][chunk.first], sums.of(thread));
-      });
+  forEachSide(peers.share, [&](const WaveChunk& chunk, const WeightedSources& weighted, int compact,
+                               int thread) {
+    chunk.project(weighted, &transform[compact][chunk.first], sums.of(thread));
+  });
   const Meter meter(Kernel::coulomb);
   parallelFor(near_.size(), [&](size_t at, int thread) {
     const size_t column = system_.pairs.blocks[grids_.blocks[at]].column;
@@ -91,18 +108,22 @@ std::vector<double> Coupling::project(std::span<const double> density) const {
   return SourceRotation(system_, sources_).average(sums.total());
 }
 
-ProductGrids::Fields Coupling::fieldsOf(std::span<const double> coefficients) const {
+ProductGrids::Fields Coupling::fieldsOf(std::span<const double> coefficients,
+                                        const Peers& peers) const {
   OnWaves potential;
   for (auto& values : potential) values.resize(grids_.waves.vectors.size());
-  forEachSide([&](const WaveChunk& chunk, const WeightedSources& weighted, int compact, int) {
-    chunk.expand(weighted, coefficients.data(), &potential[compact][chunk.first]);
-  });
+  forEachSide(peers.share,
+              [&](const WaveChunk& chunk, const WeightedSources& weighted, int compact, int) {
+                chunk.expand(weighted, coefficients.data(), &potential[compact][chunk.first]);
+              });
+  byOwners(peers.broadcast, peers.share.count, potential);
   return grids_.fieldsOf(std::move(potential));
 }
 
-std::vector<double> Coupling::expand(std::span<const double> coefficients) const {
+std::vector<double> Coupling::expand(std::span<const double> coefficients,
+                                     const Peers& peers) const {
   std::vector<double> onPairs(charges_.size());
-  grids_.addOperator(fieldsOf(coefficients), onPairs);
+  grids_.addOperator(fieldsOf(coefficients, peers), onPairs);
   const Meter meter(Kernel::coulomb);
   parallelFor(near_.size(), [&](size_t at, int) {
     const size_t column = system_.pairs.blocks[grids_.blocks[at]].column;
@@ -116,15 +137,15 @@ std::vector<double> Coupling::expand(std::span<const double> coefficients) const
 }
 
 void Coupling::addSlopes(std::span<const double> coefficients, std::span<const double> density,
-                         SlopeSums& sums) const {
+                         SlopeSums& sums, const Peers& peers) const {
   const auto mixing = onFirstBlocks(system_, density);
-  const OnWaves transform = grids_.transform(mixing);
-  forEachSide(
-      [&](const WaveChunk& chunk, const WeightedSources& weighted, int compact, int thread) {
-        chunk.addSlopes(weighted, coefficients.data(), &transform[compact][chunk.first],
-                        sums.of(thread));
-      });
-  const auto fields = fieldsOf(coefficients);
+  const OnWaves transform = transformOf(mixing, peers);
+  forEachSide(peers.share, [&](const WaveChunk& chunk, const WeightedSources& weighted, int compact,
+                               int thread) {
+    chunk.addSlopes(weighted, coefficients.data(), &transform[compact][chunk.first],
+                    sums.of(thread));
+  });
+  const auto fields = fieldsOf(coefficients, peers);
   const std::span<const int> blocks = grids_.blocks;
   std::vector<Collocator> collocators(threadCount(), grids_.collocator());
   std::vector<ShortRangeSlopes> latticeSums(threadCount(), {system_.cell, sources_, split_});
@@ -151,7 +172,7 @@ void Coupling::addSlopes(std::span<const double> coefficients, std::span<const d
 
 // The waves' part is the sum of two squares, |u|^2, of the sources with the roots of the weights.
 void addFittedSlopes(const System& system, const RangeSplit& split,
-                     std::span<const double> coefficients, SlopeSums& sums) {
+                     std::span<const double> coefficients, Share share, SlopeSums& sums) {
   const Basis& fitting = system.fitting;
   const CoulombKernel kernel = split.kernel(system.cell);
   const HalfSphere waves(system.cell.lattice, split.smoothCutoff());
@@ -159,7 +180,7 @@ void addFittedSlopes(const System& system, const RangeSplit& split,
     const double root = std::sqrt(kCopies * value);
     return std::pair(root, kCopies * slope / (2 * root));
   };
-  forEachChunk(system.cell, fitting, waves.vectors, [&](const WaveChunk& chunk, int thread) {
+  forEachChunk(system.cell, fitting, waves.vectors, share, [&](const WaveChunk& chunk, int thread) {
     const WaveWeights none, whole = chunk.weigh([&](const Vec3& p) {
       return rootOf(kernel.whole(p), kernel.wholeSlope(p));
     });
@@ -174,6 +195,7 @@ void addFittedSlopes(const System& system, const RangeSplit& split,
     addSquare({fitting, chunk.waves, split, whole, whole, 0.5}, -1);
     addSquare({fitting, chunk.waves, split, none, withinEta, 0.5}, 1);
   });
+  if (share.index > 0) return;
   const auto between = [&](const Site& site, int home) {
     RealMatrix weights(fitting.functionCount(site.atom), fitting.functionCount(home));
     for (size_t row = 0; row < weights.rows; ++row) {

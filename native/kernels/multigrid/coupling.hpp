@@ -2,10 +2,12 @@
 // the lattice sum is stored, which a large eta keeps to the nearest atoms.
 //
 // It holds a share of the pair list, and the results of all shares add up to the whole. Both the
-// densities and the coefficients must have the group's symmetry.
+// densities and the coefficients must have the group's symmetry. Shares that run together, as
+// peers, also share out the sources' waves.
 #pragma once
 
 #include "kernels/integrals/short_range.hpp"
+#include "kernels/math/peers.hpp"
 #include "kernels/multigrid/product_grids.hpp"
 #include "kernels/multigrid/source_waves.hpp"
 
@@ -18,19 +20,20 @@ class Coupling {
            bool latticeSum = true);
 
   // V D, and c V.
-  std::vector<double> project(std::span<const double> density) const;
-  std::vector<double> expand(std::span<const double> coefficients) const;
+  std::vector<double> project(std::span<const double> density, const Peers& peers = {}) const;
+  std::vector<double> expand(std::span<const double> coefficients, const Peers& peers = {}) const;
 
   // Those of c V D.
   void addSlopes(std::span<const double> coefficients, std::span<const double> density,
-                 SlopeSums& sums) const;
+                 SlopeSums& sums, const Peers& peers = {}) const;
 
   size_t storedBytes() const;
 
  private:
   template <class Use>
-  void forEachSide(Use use) const;
-  ProductGrids::Fields fieldsOf(std::span<const double> coefficients) const;
+  void forEachSide(Share share, Use use) const;
+  OnWaves transformOf(std::span<const double> density, const Peers& peers) const;
+  ProductGrids::Fields fieldsOf(std::span<const double> coefficients, const Peers& peers) const;
 
   const System& system_;
   const Basis& sources_;
@@ -42,8 +45,8 @@ class Coupling {
 };
 
 // Those of -c J c / 2, for the metric J at q = 0. Its waves are those of one charge, so eta may be
-// much larger than the metric's own.
+// much larger than the metric's own. The first share has the lattice sum.
 void addFittedSlopes(const System& system, const RangeSplit& split,
-                     std::span<const double> coefficients, SlopeSums& sums);
+                     std::span<const double> coefficients, Share share, SlopeSums& sums);
 
 }  // namespace blochwork

@@ -161,13 +161,20 @@ void WaveChunk::addSlopes(const WeightedSources& weighted, const double* coeffic
   }
 }
 
+std::pair<size_t, size_t> wavesOf(size_t count, Share share) {
+  const auto startOf = [&](size_t index) {
+    return std::min(count, roundUp(count * index / share.count, kChunk));
+  };
+  return {startOf(share.index), startOf(share.index + 1)};
+}
+
 void forEachChunk(const Cell& cell, const Basis& sources, std::span<const Vec3> vectors,
-                  const std::function<void(const WaveChunk&, int)>& body) {
-  parallelFor(roundUp(vectors.size(), kChunk) / kChunk, [&](size_t at, int thread) {
+                  Share share, const std::function<void(const WaveChunk&, int)>& body) {
+  const auto [start, end] = wavesOf(vectors.size(), share);
+  parallelFor(roundUp(end - start, kChunk) / kChunk, [&](size_t at, int thread) {
     const Meter meter(Kernel::sourceWaves);
-    const size_t first = at * kChunk;
-    body({cell, sources, vectors.subspan(first, std::min(kChunk, vectors.size() - first)), first},
-         thread);
+    const size_t first = start + at * kChunk;
+    body({cell, sources, vectors.subspan(first, std::min(kChunk, end - first)), first}, thread);
   });
 }
 

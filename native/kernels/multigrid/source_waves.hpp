@@ -6,6 +6,7 @@
 
 #include "kernels/forces/source_strain.hpp"
 #include "kernels/math/algebra.hpp"
+#include "kernels/math/parallel.hpp"
 
 namespace blochwork {
 
@@ -42,8 +43,11 @@ class WaveChunk {
   std::vector<Species> species_;
 };
 
-// Calls body(chunk, thread).
+// The first and the end of a share of so many waves, in whole chunks.
+std::pair<size_t, size_t> wavesOf(size_t count, Share share);
+
+// Calls body(chunk, thread) for those of a share.
 void forEachChunk(const Cell& cell, const Basis& sources, std::span<const Vec3> vectors,
-                  const std::function<void(const WaveChunk&, int)>& body);
+                  Share share, const std::function<void(const WaveChunk&, int)>& body);
 
 }  // namespace blochwork

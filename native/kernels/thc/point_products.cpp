@@ -41,11 +41,11 @@ std::vector<std::vector<Contraction>> shellsBetween(const Basis& basis, std::spa
 
 }  // namespace
 
-FittingSlice::FittingSlice(const System& system, std::span<const int> firsts,
-                           std::span<const int> ends)
-    : sources(system.cell, shellsBetween(system.fitting, firsts, ends)) {
+FittingSlice::FittingSlice(const System& system, std::span<const int> atoms,
+                           std::span<const int> firsts, std::span<const int> ends)
+    : sources(system.cell, shellsBetween(system.fitting, firsts, ends), atoms) {
   const Basis& all = system.fitting;
-  for (int atom = 0; atom < std::ssize(system.cell.atoms); ++atom) {
+  for (const int atom : sources.atoms) {
     const int first =
         all.shells[all.firstShell[atom] + firsts[system.cell.atoms[atom].species]].first;
     for (int m = 0; m < sources.functionCount(atom); ++m) columns.push_back(first + m);

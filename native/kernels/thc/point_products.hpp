@@ -16,13 +16,14 @@
 
 namespace blochwork {
 
-// A run of each species' shells, so that it keeps the symmetry.
+// A run of each species' shells on some whole orbits of atoms, so that it keeps the symmetry.
 struct FittingSlice {
   Basis sources;
   std::vector<int> columns;  // of its functions, among all
 
-  // Both are by species.
-  FittingSlice(const System& system, std::span<const int> firsts, std::span<const int> ends);
+  // The atoms are in ascending order, and the runs by species.
+  FittingSlice(const System& system, std::span<const int> atoms, std::span<const int> firsts,
+               std::span<const int> ends);
 };
 
 class PointProducts {

@@ -160,7 +160,7 @@ Type fold(const Type& a, const Type& b) {
 
 // For kAcross entries from this one on.
 template <int kWidth>
-void sampleTile(Strip& strip, size_t entry, const Rows& rows, const double* packed) {
+void sampleTile(Strip& strip, size_t entry, const Rows& rows, const double* packed, size_t width) {
   using V = Vector<kWidth>;
   constexpr size_t kSums = kStrip * kAcross<kWidth>;
   const double* lines[kAcross<kWidth>];
@@ -173,7 +173,7 @@ void sampleTile(Strip& strip, size_t entry, const Rows& rows, const double* pack
                        std::min(entry * kStrip + 4 * kSums + at, strip.values.size()));
   }
 #pragma GCC unroll 1
-  for (size_t first = 0; first < kSlab; first += kWidth) {
+  for (size_t first = 0; first < width; first += kWidth) {
 #pragma GCC unroll 6
     for (size_t row = 0; row < kStrip; ++row) {
 #pragma GCC unroll 4
@@ -240,7 +240,7 @@ void addSampledProduct(std::span<Strip> strips, DenseShape shape, const double* 
       Rows own;
       slab.load(strip, rows, own);
       for (size_t entry = 0; entry < strip.lines.size(); entry += kAcross<lanes()>) {
-        sampleTile<lanes()>(strip, entry, own, packed.data());
+        sampleTile<lanes()>(strip, entry, own, packed.data(), slab.count);
       }
     });
   });

@@ -22,7 +22,9 @@ class NearIntegrals implements Holding {
 /** With the coefficients of the whole density. */
 async function fitted(session: Session, density: Float64Array, stage: string) {
   const [coupling, factor] = [session.handles.get('coupling'), session.handles.get('factor')];
-  const values = await native().projectOnSources({ coupling, density });
+  const values = await together(session, `${stage} project`, (peers) =>
+    native().projectOnSources({ coupling, density, peers }),
+  );
   await session.sumForAll(`${stage} projections`, values);
   await together(session, `${stage} solve`, (peers) =>
     native().solveMetric({ factor, values, peers }),
@@ -43,16 +45,21 @@ export const COULOMB_HANDLERS = [
     session.holding(NearIntegrals).bytes = storedBytes;
     return {};
   }),
-  summing(THC.coulomb, async (session, [density], _, stage) =>
-    native().expandSources(await fitted(session, density, stage)),
-  ),
+  summing(THC.coulomb, async (session, [density], _, stage) => {
+    const fit = await fitted(session, density, stage);
+    return together(session, `${stage} expand`, (peers) =>
+      native().expandSources({ ...fit, peers }),
+    );
+  }),
   summing(THC.coulombSlopes, async (session, [density], { metricSplit: split }, stage) => {
     const fit = await fitted(session, density, stage);
-    const parts = [await native().couplingSlopes({ ...fit, density })];
-    if (session.share.index === 0) {
-      parts.push(await native().fittedSlopes({ ...fit, system: session.system, split }));
-    }
-    return linearCombination(parts);
+    const { system, share } = session;
+    return linearCombination([
+      await together(session, `${stage} slopes`, (peers) =>
+        native().couplingSlopes({ ...fit, density, peers }),
+      ),
+      await native().fittedSlopes({ ...fit, system, share, split }),
+    ]);
   }),
   answering(THC.releaseCoulomb, async ({ handles }) => {
     for (const kind of ['coupling', 'factor']) handles.release(kind);
