@@ -7,7 +7,6 @@ const AT_EVERY_START = [
   '@grpc/grpc-js',
   'cli-progress',
   'commander',
-  'iconv-lite',
   'ml-matrix',
   'protobufjs',
   'yaml',
@@ -20,5 +19,5 @@ export default {
   input: './build/dist/bin/main.js',
   platform: 'node',
   external: (name) => apart.some((own) => `${name}/`.startsWith(`${own}/`)),
-  output: { dir: 'build/dist/bin', chunkFileNames: 'chunks/[name].js' },
+  output: { dir: 'build/dist/bin', chunkFileNames: 'chunks/[name].js', comments: false },
 };

@@ -1,4 +1,6 @@
 /** `blochwork worker`: its flags. */
+import { text } from 'node:stream/consumers';
+import { FLAGS_FOLLOW, SECRET_VARIABLE, type LateFlags } from '../proto/launch.js';
 import {
   newProgram,
   runProgram,
@@ -11,7 +13,15 @@ import { live } from './life.js';
 import { resolveSettings, type WorkerFlags } from './settings.js';
 
 /** Resolves to the exit status if the flags are wrong. Otherwise it ends the process itself. */
-export function main(args: readonly string[]): Promise<number> {
+export async function main(args: readonly string[]): Promise<number> {
+  if (args[0] === FLAGS_FOLLOW) {
+    const told = await text(process.stdin);
+    // Its coordinator has gone.
+    if (told === '') return 0;
+    const { flags, secret } = JSON.parse(told) as LateFlags;
+    process.env[SECRET_VARIABLE] = secret;
+    return main(flags);
+  }
   const command = newProgram('blochwork worker')
     .description('Join a coordinator that was started with --listen, and work until its job ends.')
     .requiredOption('--coordinator <host:port>', 'where it listens')

@@ -1,5 +1,5 @@
 /** From a worker's flags to what it may use and whom it joins. */
-import { SECRET_VARIABLE } from '../proto/secret.js';
+import { SECRET_VARIABLE } from '../proto/launch.js';
 import { parseAddress, type Address } from '../runtime/address.js';
 import {
   readCredentials,

@@ -83,7 +83,12 @@ function withInitials(name: string): string {
 }
 
 function textOf({ authors, title, journal, volume, pages, year, note }: StoredPaper): string {
-  const names = new Intl.ListFormat('en').format(authors.map(withInitials));
+  // Intl.ListFormat would take longer to load than all the rest of the citations.
+  const all = authors.map(withInitials);
+  const names =
+    all.length > 2
+      ? `${all.slice(0, -1).join(', ')}, and ${all[all.length - 1]}`
+      : all.join(' and ');
   if (journal === undefined) return [names, title, note].filter(Boolean).join(', ');
   return `${names}, ${journal} ${volume ?? ''}, ${pages?.split('-')[0] ?? ''} (${year ?? ''})`;
 }

@@ -1,8 +1,4 @@
 /** Workers that the coordinator starts on its own machine: a process each, or one mpirun for all. */
-import { spawn, type ChildProcess } from 'node:child_process';
-import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../native/package-root.js';
-import { SECRET_VARIABLE } from '../../proto/secret.js';
 import { formatAddress, type Address } from '../../runtime/address.js';
 import { WorkerError, WorkerLostError } from '../../runtime/errors.js';
 import { allowedMemory } from '../../runtime/machine.js';
@@ -10,6 +6,7 @@ import { range } from '../../runtime/arrays.js';
 import type { Member } from './member.js';
 import { AS_ANY_USER, ON_ONE_HOST, mpirunPath, onThisHost } from './mpirun.js';
 import type { ClusterSettings } from './options.js';
+import { WORKER_COMMAND, startProcess, startWorker, type Started } from './worker-process.js';
 
 /** How much of what a worker wrote to standard error goes into the report of its death. */
 const LAST_WORDS = 500;
@@ -17,14 +14,8 @@ const LAST_WORDS = 500;
 /** mpirun is given this long to clear up after its ranks. */
 const GRACE_MS = 8000;
 
-/**
- * Variables through which a launcher around the coordinator would mislead our own processes, and
- * certificates that a worker would take long to read and never use.
- */
-const NOT_INHERITED = /^(PMIX?_|OMPI_COMM_WORLD_|SLURM_|NODE_EXTRA_CA_CERTS$)/;
-
 interface Child {
-  readonly process: ChildProcess;
+  readonly process: Started;
   readonly ended: Promise<unknown>;
 }
 
@@ -55,8 +46,7 @@ export class LocalWorkers {
 
   start(slots: readonly number[]): void {
     const { transport, workers, threads, scratch, credentialsFolder } = this.settings;
-    const worker = [
-      ...[process.execPath, join(PACKAGE_ROOT, 'dist', 'bin', 'blochwork.js'), 'worker'],
+    const flags = [
       `--coordinator=${formatAddress(this.coordinator.address)}`,
       `--threads=${threads}`,
       `--transport=${transport}`,
@@ -65,22 +55,16 @@ export class LocalWorkers {
       ...(scratch === undefined ? [] : [`--scratch=${scratch}`]),
       ...(credentialsFolder === undefined ? [] : [`--credentials=${credentialsFolder}`]),
     ];
-    if (transport === 'grpc') for (const slot of slots) this.launch(slot, worker);
-    else
-      this.launch(0, [mpirunPath(), ...onThisHost(workers), ...worker], {
-        ...AS_ANY_USER,
-        ...ON_ONE_HOST,
-      });
+    const { secret } = this.coordinator;
+    if (transport === 'grpc') {
+      for (const slot of slots) this.watch(slot, startWorker({ flags, secret }));
+      return;
+    }
+    const command = [mpirunPath(), ...onThisHost(workers), ...WORKER_COMMAND, ...flags];
+    this.watch(0, startProcess(command, secret, { ...AS_ANY_USER, ...ON_ONE_HOST }));
   }
 
-  private launch(slot: number, [command, ...args]: string[], defaults = {}): void {
-    const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name));
-    const env = {
-      ...defaults,
-      ...Object.fromEntries(inherited),
-      [SECRET_VARIABLE]: this.coordinator.secret,
-    };
-    const started = spawn(command, args, { env, stdio: ['ignore', 'ignore', 'pipe'] });
+  private watch(slot: number, started: Started): void {
     const isMpi = this.settings.transport === 'mpi';
     const name = isMpi ? 'The MPI group' : `Worker ${slot + 1}`;
     let said = '';
@@ -123,7 +107,7 @@ export class LocalWorkers {
       setTimeout(
         () => {
           child.process.kill(signal);
-          if (signal === 'SIGKILL') child.process.stderr?.destroy();
+          if (signal === 'SIGKILL') child.process.stderr.destroy();
         },
         ((at + 1) * GRACE_MS) / 2,
       ),
