@@ -58,20 +58,24 @@ inline Lanes& lanesAt(double* at) { return *reinterpret_cast<Lanes*>(at); }
 inline const Lanes& lanesAt(const double* at) { return *reinterpret_cast<const Lanes*>(at); }
 inline double sumOf(const Lanes& lanes) { return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]); }
 
+// It aligns by itself, and keeps the block's address before the values. glibc's aligned allocation
+// often cannot reuse a freed block of the same size, so a loop over large arrays can hold gigabytes.
 template <class T>
 struct CacheAligned {
   using value_type = T;
-  static constexpr std::align_val_t kLine{64};
+  static constexpr size_t kLine = 64;
 
   CacheAligned() = default;
   template <class U>
   CacheAligned(const CacheAligned<U>&) {}
   T* allocate(size_t count) {
-    const std::span values(static_cast<T*>(::operator new(count * sizeof(T), kLine)), count);
-    preferHugePages(values);
-    return values.data();
+    char* block = static_cast<char*>(::operator new(count * sizeof(T) + kLine));
+    char* start = block + kLine - reinterpret_cast<uintptr_t>(block) % kLine;
+    reinterpret_cast<void**>(start)[-1] = block;
+    preferHugePages({reinterpret_cast<T*>(start), count});
+    return reinterpret_cast<T*>(start);
   }
-  void deallocate(T* at, size_t) { ::operator delete(at, kLine); }
+  void deallocate(T* at, size_t) { ::operator delete(reinterpret_cast<void**>(at)[-1]); }
   bool operator==(const CacheAligned&) const = default;
 };
 
