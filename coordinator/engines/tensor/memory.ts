@@ -69,8 +69,12 @@ function exchangeBytes(system: System, pairs: PairCounts, threads: number): numb
   if (exchangePairs === 0) return 0;
   const matrix = DOUBLE * n ** 2;
   const overMesh =
-    channelsOf(system) * mesh.irreducibleOf.length * (matrix + DOUBLE * n * problem.electronCount);
-  return overMesh + threads * (matrix * (planesOf(system) === 2 ? 40 : 12) + 64 * pairs.columns);
+    channelsOf(system) *
+    mesh.irreducibleOf.length *
+    (planesOf(system) * matrix + DOUBLE * n * problem.electronCount);
+  const panels =
+    planesOf(system) === 2 ? 40 * matrix : 2 * matrix + 4 * DOUBLE * n * problem.electronCount;
+  return overMesh + threads * (panels + 64 * pairs.columns);
 }
 
 /** The rows of a tile on their way out, in two buffers, and MPI's copies of them. */

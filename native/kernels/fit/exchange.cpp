@@ -14,8 +14,8 @@ namespace {
 // What all threads share: the orbitals and the running sums at every point of the mesh.
 struct Sums {
   struct Point {
-    std::vector<PackedOrbitals> orbitals;     // by spin
-    std::vector<std::vector<double>> packed;  // by spin; empty until something is added
+    std::vector<PackedOrbitals> orbitals;    // by spin
+    std::vector<std::vector<double>> added;  // by spin; empty until something is added
     std::mutex lock;
   };
   std::vector<Point> points;
@@ -27,7 +27,7 @@ struct Sums {
       for (const auto& spin : orbitals) {
         points[k].orbitals.emplace_back(mesh.orbitalsAt(system, spin, k), planes);
       }
-      points[k].packed.resize(orbitals.size());
+      points[k].added.resize(orbitals.size());
     });
   }
 };
@@ -67,16 +67,16 @@ class PanelExchange {
     updates_.resize(std::max(updates_.size(), transfers_.size()));
   }
 
-  void addPanel(std::span<const PanelMatrix> matrices, bool isFirst, bool isLast) {
+  void addPanel(auto matrices, bool isFirst, bool isLast) {
     const size_t n = system_.basis.size();
     for (size_t at = 0; at < transfers_.size(); ++at) {
       const Transfer& transfer = transfers_[at];
       const PackedOrbitals& orbitals = sums_.points[transfer.from].orbitals[transfer.spin];
       const size_t stride = orbitals.count * kLine, planes = sums_.planes;
       {
-        const Meter meter(Kernel::contraction, 2.0 * planes * n * n * stride);
-        contract(matrices[transfer.visit], transfer.op, orbitals, stride,
-                 reserve(half_, n * stride));
+        auto& matrix = matrices[transfer.visit];
+        const Meter meter(Kernel::contraction, 2.0 * planes * matrix.elements() * stride);
+        matrix.contract(transfer.op, orbitals, stride, reserve(half_, n * stride));
       }
       const Meter meter(Kernel::rankUpdate, (planes == 1 ? 1.0 : 1.5) * n * n * stride);
       if (isFirst) updates_[at].start(n, sums_.planes);
@@ -88,8 +88,7 @@ class PanelExchange {
   void finish(const Transfer& transfer, const RankUpdate& update) {
     Sums::Point& point = sums_.points[transfer.to];
     const std::lock_guard guard(point.lock);
-    point.packed[transfer.spin].resize(system_.basis.size() * system_.basis.size());
-    update.addTo(point.packed[transfer.spin].data(), transfer.weight);
+    update.addTo(point.added[transfer.spin], transfer.weight);
   }
 
   const System& system_;
@@ -109,10 +108,10 @@ std::vector<double> gather(const System& system, const Mesh& mesh, const Sums& s
     DealtMatrix sum(ComplexMatrix(n, n));
     for (size_t k = 0; k < mesh.points.size(); ++k) {
       if (mesh.irreducibleOf[k] != static_cast<int>(first)) continue;
-      if (sums.points[k].packed[spin].empty()) continue;
+      if (sums.points[k].added[spin].empty()) continue;
       const DealtMatrix moved = system.symmetry.moveMatrix(
           system.symmetry.firstMoveBetween(mesh.points[k], target, mesh.timeReversal), target,
-          DealtMatrix(unpackHermitian(sums.points[k].packed[spin], n)));
+          DealtMatrix(unpackHermitian(RankUpdate::packed(sums.points[k].added[spin], n), n)));
       sum.add(1, moved);
     }
     std::ranges::copy(

@@ -3,7 +3,7 @@
 namespace blochwork {
 namespace {
 
-constexpr int kLongestRun = 6;
+constexpr int kLongestRun = PackedOrbitals::kLongestRun;
 // The contraction takes this many functions at a time, so that a row of B stays in the L1 cache.
 constexpr size_t kDepth = 200;
 
@@ -142,19 +142,18 @@ inline void contractAnyRun(int run, const Strip& strip) {
 }
 
 template <Arithmetic kKind>
-inline void contractAll(const double* matrix, size_t rowStep, size_t lineStep,
-                        const PackedOrbitals& orbitals, size_t stride, double* out) {
+BLOCHWORK_VECTORISED void contractAll(const double* matrix, size_t rowStep, size_t lineStep,
+                                      const PackedOrbitals& orbitals, size_t stride, double* out) {
   const size_t n = orbitals.functions, passes = (n + kDepth - 1) / kDepth;
-  const size_t depth = (n + passes - 1) / passes, planes = orbitals.planes;
+  const size_t depth = (n + passes - 1) / passes;
   for (size_t first = 0; first < n; first += depth) {
     for (size_t mu = 0; mu < n; ++mu) {
       size_t done = 0;
       for (const int run : orbitals.runs) {
         contractAnyRun<kKind>(
             run, {matrix + mu * rowStep + first * lineStep, lineStep, std::min(depth, n - first),
-                  kLanes, &orbitals.values[(done * n + first * run) * planes], first == 0,
-                  out + mu * stride + done * kLine / planes, kLine / planes,
-                  planes == 1 ? kLanes : stride / 2});
+                  kLanes, &orbitals.values[(done * n + first * run) * 2], first == 0,
+                  out + mu * stride + done * kLanes, kLanes, stride / 2});
         done += run;
       }
     }
@@ -190,8 +189,6 @@ BLOCHWORK_VECTORISED void sumPhases(const System& system, PhaseSum kind, const d
       return sumAtAnyPoints<PhaseSum::complex>(system, panel, table, matrices);
     case PhaseSum::widening:
       return sumAtAnyPoints<PhaseSum::widening>(system, panel, table, matrices);
-    case PhaseSum::real:
-      return sumAtAnyPoints<PhaseSum::real, 1>(system, panel, table, matrices);
   }
 }
 
@@ -210,18 +207,11 @@ PackedOrbitals::PackedOrbitals(const ComplexMatrix& orbitals, int planeCount)
   }
 }
 
-BLOCHWORK_VECTORISED void contract(const PanelMatrix& matrix, Op op, const PackedOrbitals& orbitals,
-                                   size_t stride, double* out) {
-  const double* values = matrix.values.data();
-  const size_t rowStep = op == Op::plain ? matrix.rowStride : kLine;
-  const size_t lineStep = op == Op::plain ? kLine : matrix.rowStride;
-  if (orbitals.planes == 1) {
-    contractAll<Arithmetic::real>(values, rowStep, lineStep, orbitals, stride, out);
-  } else if (op == Op::plain) {
-    contractAll<Arithmetic::complex>(values, rowStep, lineStep, orbitals, stride, out);
-  } else {
-    contractAll<Arithmetic::conjugate>(values, rowStep, lineStep, orbitals, stride, out);
-  }
+void PanelMatrix::contract(Op op, const PackedOrbitals& orbitals, size_t stride,
+                           double* out) const {
+  op == Op::plain
+      ? contractAll<Arithmetic::complex>(values.data(), rowStride, kLine, orbitals, stride, out)
+      : contractAll<Arithmetic::conjugate>(values.data(), kLine, rowStride, orbitals, stride, out);
 }
 
 }  // namespace blochwork

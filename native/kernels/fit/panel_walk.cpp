@@ -23,9 +23,7 @@ std::vector<PanelGroup> panelGroups(const System& system, std::span<const Exchan
 }
 
 void PanelWalk::start(const Panels& stored, const PanelGroup& group) {
-  kind_ = planes_ == 1         ? PhaseSum::real
-          : stored.planes == 1 ? PhaseSum::widening
-                               : PhaseSum::complex;
+  kind_ = stored.planes == 1 ? PhaseSum::widening : PhaseSum::complex;
   panels_.clear();
   for (size_t i = 0; i < group.panelCount; ++i) {
     panels_.push_back(linesFrom(stored, (group.firstPanel + i) * kLine / planes_));
@@ -49,6 +47,15 @@ const double* PanelWalk::linesFrom(const Panels& stored, size_t firstRow) {
   return widened_.data() + lane;
 }
 
+const double* PanelWalk::tabulateSigns(const Vec3& q, const Visit& visit) {
+  const Vec3& kPrime = mesh_.points[visit.kPrime];
+  table_.clear();
+  for (const Int3& cell : system_.pairs.cells) {
+    for (const Vec3& k : {kPrime, kPrime - q}) table_.push_back(phase(dot(k, cell)).real());
+  }
+  return table_.data();
+}
+
 void PanelWalk::tabulatePhases(const Vec3& q, std::span<const Visit> visits) {
   const auto& cells = system_.pairs.cells;
   const size_t stride = tableStride(kind_);
@@ -59,12 +66,9 @@ void PanelWalk::tabulatePhases(const Vec3& q, std::span<const Visit> visits) {
       double* entry = table + cell * stride + at * stride / kPointsAtOnce;
       if (kind_ == PhaseSum::complex) {
         cosSin(dot(kPrime - q * 0.5, cells[cell]), entry[0], entry[1]);
-      } else if (kind_ == PhaseSum::widening) {
+      } else {
         cosSin(dot(kPrime, cells[cell]), entry[0], entry[1]);
         cosSin(dot(q - kPrime, cells[cell]), entry[2], entry[3]);
-      } else {
-        entry[0] = phase(dot(kPrime, cells[cell])).real();
-        entry[1] = phase(dot(kPrime - q, cells[cell])).real();
       }
     }
   }

@@ -1,8 +1,10 @@
 // Going through the tensor for exchange: groups of panels, each through every visit of its q.
 #pragma once
 
+#include <optional>
+
 #include "kernels/fit/exchange.hpp"
-#include "kernels/fit/exchange_panel.hpp"
+#include "kernels/fit/real_panel.hpp"
 #include "kernels/math/meter.hpp"
 
 namespace blochwork {
@@ -20,15 +22,34 @@ std::vector<PanelGroup> panelGroups(const System& system, std::span<const Exchan
 class PanelWalk {
  public:
   PanelWalk(const System& system, const Mesh& mesh)
-      : system_(system), mesh_(mesh), planes_(mesh.planes()) {}
+      : system_(system), mesh_(mesh), planes_(mesh.planes()) {
+    if (planes_ == 1) real_.emplace(system);
+  }
 
   // Calls use(some visits, panel within the group, B at each of those visits), panel after panel.
   template <class Use>
   void run(const ExchangeWork& work, const PanelGroup& group, Use use) {
     start(work.shard->panels, group);
-    const size_t step = planes_ == 2 ? kPointsAtOnce : 1;
-    for (size_t at = 0; at < work.visits.size(); at += step) {
-      const auto visits = work.visits.subspan(at, std::min(step, work.visits.size() - at));
+    real_ ? runReal(work, use) : runComplex(work, use);
+  }
+
+ private:
+  template <class Use>
+  void runReal(const ExchangeWork& work, Use use) {
+    for (size_t at = 0; at < work.visits.size(); ++at) {
+      real_->table = tabulateSigns(work.shard->q, work.visits[at]);
+      for (size_t panel = 0; panel < panels_.size(); ++panel) {
+        real_->panel = panels_[panel];
+        use(work.visits.subspan(at, 1), panel, std::span(&*real_, 1));
+      }
+    }
+  }
+
+  template <class Use>
+  void runComplex(const ExchangeWork& work, Use use) {
+    constexpr size_t kStep = kPointsAtOnce;
+    for (size_t at = 0; at < work.visits.size(); at += kStep) {
+      const auto visits = work.visits.subspan(at, std::min(kStep, work.visits.size() - at));
       while (matrices_.size() < visits.size()) matrices_.emplace_back(system_.basis.size());
       const auto matrices = std::span(matrices_).first(visits.size());
       tabulatePhases(work.shard->q, visits);
@@ -43,17 +64,18 @@ class PanelWalk {
     }
   }
 
- private:
   void start(const Panels& stored, const PanelGroup& group);
   const double* linesFrom(const Panels& stored, size_t firstRow);
+  const double* tabulateSigns(const Vec3& q, const Visit& visit);
   void tabulatePhases(const Vec3& q, std::span<const Visit> visits);
 
   const System& system_;
   const Mesh& mesh_;
   int planes_;
-  PhaseSum kind_ = PhaseSum::real;
+  PhaseSum kind_ = PhaseSum::complex;
   std::vector<const double*> panels_;
   std::vector<PanelMatrix> matrices_;
+  std::optional<RealPanel> real_;
   Buffer widened_, table_;
 };
 

@@ -89,6 +89,14 @@ BLOCHWORK_VECTORISED void addComplex(const double* x, size_t n, size_t stride, s
   addProduct(blocks.re, blocks.im, length, false, mixed, stride);
 }
 
+BLOCHWORK_VECTORISED void addSquares(size_t n, size_t stride, double weight, const double* lower,
+                                     const double* whole, double* sum) {
+  for (size_t i = 0; i < n; ++i) {
+    addScaled(sum + i * n, weight, lower + i * stride, i + 1);
+    if (whole != nullptr) addScaled(sum + (n + i) * n, weight, whole + i * stride, n);
+  }
+}
+
 }  // namespace
 
 void RankUpdate::start(size_t order, int planeCount) {
@@ -100,20 +108,26 @@ void RankUpdate::start(size_t order, int planeCount) {
 }
 
 void RankUpdate::add(const double* x, size_t length, Buffer& scratch) {
-  if (planes_ == 1) return addGram(n_, 1, length, 1, x, symmetric_.data(), scratch);
+  if (planes_ == 1) return addLowerGram(n_, length, 1, x, symmetric_.data());
   const size_t size = stride_ * length;
   double* at = reserve(scratch, 3 * size);
   addComplex(x, n_, stride_, length, {at, at + size, at + 2 * size}, symmetric_.data(),
              mixed_.data());
 }
 
-void RankUpdate::addTo(double* packed, double weight) const {
-  if (planes_ == 1) return addScaled(packed, weight, symmetric_.data(), n_ * n_);
-  for (size_t i = 0; i < n_; ++i) {
-    addScaled(packed + i * n_, -2 * weight, &mixed_[i * stride_], n_);
-    addScaled(packed + i * n_, weight, &symmetric_[i * stride_], i + 1);
-    for (size_t j = 0; j < i; ++j) packed[j * n_ + i] += weight * symmetric_[i * stride_ + j];
+void RankUpdate::addTo(std::vector<double>& sum, double weight) const {
+  sum.resize(planes_ * n_ * n_);
+  addSquares(n_, stride_, weight, symmetric_.data(), planes_ == 2 ? mixed_.data() : nullptr,
+             sum.data());
+}
+
+std::vector<double> RankUpdate::packed(std::span<const double> sum, size_t n) {
+  std::vector<double> matrix(n * n);
+  if (sum.size() > n * n) addScaled(matrix.data(), -2, &sum[n * n], n * n);
+  for (size_t i = 0; i < n; ++i) {
+    for (size_t j = 0; j < n; ++j) matrix[i * n + j] += sum[std::max(i, j) * n + std::min(i, j)];
   }
+  return matrix;
 }
 
 }  // namespace blochwork

@@ -1,6 +1,7 @@
 // The step that closes exchange: a sum of X X† over the panels of a group.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "kernels/math/simd.hpp"
@@ -16,8 +17,9 @@ class RankUpdate {
   // Row mu of X is `length` real parts, then as many imaginary ones; or the real parts alone.
   void add(const double* x, size_t length, Buffer& scratch);
 
-  // Adds weight times the sum to a packed matrix.
-  void addTo(double* packed, double weight) const;
+  // Adds weight times its products to a running sum, which may be empty. The second packs that.
+  void addTo(std::vector<double>& sum, double weight) const;
+  static std::vector<double> packed(std::span<const double> sum, size_t n);
 
  private:
   size_t n_ = 0, stride_ = 0;

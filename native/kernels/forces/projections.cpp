@@ -65,13 +65,13 @@ class PanelProjector {
   }
 
  private:
-  void add(const PanelMatrix& matrix, const Visit& visit, size_t spin, size_t rows, size_t length,
-           double* out) {
+  void add(auto& matrix, const Visit& visit, size_t spin, size_t rows, size_t length, double* out) {
     const PackedOrbitals& right = factors_[visit.kPrime][spin].right;
     const size_t n = right.functions, count = right.count, stride = count * kLine;
     if (count == 0) return;
-    const Meter meter(Kernel::tensorWeights, 2.0 * right.planes * n * (n + count) * stride);
-    contract(matrix, Op::plain, right, stride, reserve(half_, n * stride));
+    const Meter meter(Kernel::tensorWeights,
+                      2.0 * right.planes * (matrix.elements() + n * count) * stride);
+    matrix.contract(Op::plain, right, stride, reserve(half_, n * stride));
     combineRows(factors_[visit.k][spin].left, {stride / right.planes, half_.data(), stride,
                                                reserve(whole_, count * stride), stride});
     scatter(whole_.data(), count, right.planes, rows, length, out);

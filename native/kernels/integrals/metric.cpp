@@ -33,7 +33,7 @@ void addWaveSum(const System& system, const Waves& waves, const RangeSplit& spli
     const size_t count = std::min(chunk, waves.size() - first);
     conjugateTransforms(system.cell, tables, waves, first, count, rows.data());
     if (planes == 1) addLowerGram(n, 2 * count, sign, rows.data(), sum.get());
-    if (planes == 2) addGram(n, planes, count, sign, rows.data(), sum.get(), scratch);
+    if (planes == 2) addGram(n, count, sign, rows.data(), sum.get(), scratch);
   }
   parallelFor(n, [&](size_t i, int) {
     for (size_t j = 0; j < n; ++j) {

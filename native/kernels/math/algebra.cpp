@@ -72,16 +72,9 @@ void addLowerGram(size_t n, size_t length, double alpha, const double* x, double
   cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, n, length, alpha, x, length, 1, lower, n);
 }
 
-void addGram(size_t n, int planes, size_t length, double alpha, const double* x, double* packed,
+void addGram(size_t n, size_t length, double alpha, const double* x, double* packed,
              Buffer& scratch) {
   if (length == 0) return;
-  if (planes == 1) {
-    addLowerGram(n, length, alpha, x, packed);
-    for (size_t i = 0; i < n; ++i) {
-      for (size_t j = 0; j < i; ++j) packed[j * n + i] = packed[i * n + j];
-    }
-    return;
-  }
   // Re + Im of X X† is (Xr + Xi) Xr^T + (Xi - Xr) Xi^T: one real product, with the flops of zherk.
   double* y = reserve(scratch, 2 * n * length);
   mixPlanes(n, length, x, y);

@@ -21,10 +21,10 @@ void gemm(Op opA, Op opB, size_t m, size_t n, size_t k, double alpha, const doub
           const double* b, size_t ldb, double beta, double* c, size_t ldc);
 
 // Adds alpha X X†, packed, to the n by n matrix `packed`. A row of X is `length` real parts, and
-// then as many imaginary parts if there are two planes.
-void addGram(size_t n, int planes, size_t length, double alpha, const double* x, double* packed,
+// then as many imaginary parts.
+void addGram(size_t n, size_t length, double alpha, const double* x, double* packed,
              Buffer& scratch);
-// The same for one plane, in the lower triangle alone.
+// The same for a real X, in the lower triangle alone.
 void addLowerGram(size_t n, size_t length, double alpha, const double* x, double* lower);
 
 // Adds alpha X^T X to the lower triangle of an n by n matrix, where X has n columns.
