@@ -71,7 +71,7 @@ export interface Holder {
 }
 
 /** Two rows of a matrix are as long as one complex orbital. See native/kernels/math/dealt.hpp. */
-export const DEALT_ROWS = 2;
+const DEALT_ROWS = 2;
 
 export function portionOf(
   { length, shared }: Pick<Stored, 'length' | 'shared'>,

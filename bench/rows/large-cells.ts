@@ -73,7 +73,7 @@ function rowOf(
   others: { before?: Run[]; after?: Run[] },
 ): Row {
   return {
-    ...kernelsRow(GEMM, [run], []),
+    ...kernelsRow(GEMM, [], [run]),
     name,
     description: run.name,
     runs: [GEMM, ...(others.before ?? []), run, ...(others.after ?? [])],

@@ -2,6 +2,7 @@
  * Parts E = ½ Σ_spin D·G[D] of a molecule, whose G is linear and is built from screened integrals.
  * Only the change since the last build is contracted, and ever more of it is screened out.
  */
+import { memoised } from '../../runtime/memoised.js';
 import type { Change } from '../ports/density.js';
 import type { EnergyPart } from '../ports/energy-term.js';
 import { dotOver, type Matrices, type Matrix } from '../ports/matrices.js';
@@ -18,16 +19,6 @@ export type Build = (
 /** What the screening drops adds up over the increments, so after this many a build starts anew. */
 const MOST_INCREMENTS = 16;
 
-/** Gives the same promise to every caller with the same argument. */
-function once<Key extends object, T>(make: (key: Key) => Promise<T>): (key: Key) => Promise<T> {
-  const made = new WeakMap<Key, Promise<T>>();
-  return (key) => {
-    const promise = made.get(key) ?? make(key);
-    made.set(key, promise);
-    return promise;
-  };
-}
-
 const matricesOf = (change: Change) => change.map(({ matrices }) => matrices);
 
 export function incrementalParts(
@@ -38,7 +29,7 @@ export function incrementalParts(
   const combined = (a: ByChannel, b: ByChannel, sign: number) =>
     a.map((own, spin) => algebra.combine([own, b[spin]], [1, sign]));
   let last: { matrices: ByChannel; potentials: ByChannel[]; increments: number } | undefined;
-  const potentialsOf = once(async (density: Change) => {
+  const potentialsOf = memoised(async (density: Change) => {
     const matrices = matricesOf(density);
     const usable = last?.matrices.length === matrices.length && last.increments < MOST_INCREMENTS;
     const from = usable ? last : undefined;
@@ -46,8 +37,11 @@ export function incrementalParts(
     const potentials = added.map((own, at) => (from ? combined(own, from.potentials[at], 1) : own));
     last = { matrices, potentials, increments: from ? from.increments + 1 : 0 };
     return potentials;
-  });
-  const responsesOf = once((changes: readonly Change[]) => build(changes.map(matricesOf), true));
+  }, new WeakMap());
+  const responsesOf = memoised(
+    (changes: readonly Change[]) => build(changes.map(matricesOf), true),
+    new WeakMap(),
+  );
   return names.map((name, at) => ({
     name,
     async evaluate(density) {

@@ -20,12 +20,13 @@ export const leaderOf = (matrix: number, matrices: number, workers: number): num
  * large for one worker are taken in turn by a team of all.
  */
 export function chooseTeams(
-  { workers, transport, eigensolver }: Resources,
+  resources: Resources,
   matrices: number,
   order: number,
   tooLarge: boolean,
 ): Teams {
-  if (transport !== 'mpi' || eigensolver === 'lapack' || matrices === 0) return [];
+  const { workers, eigensolver } = resources;
+  if (!hasScalapack(resources) || matrices === 0) return [];
   const count = workers.length;
   const forced = eigensolver === 'scalapack';
   if (tooLarge || (forced && count <= matrices)) return workers.map(() => 0);

@@ -99,7 +99,7 @@ test.each([0, 0.4])('and the three-centre integrals, with ω = %d', async (omega
         system: await systemOf(isApart),
         count: 2,
       });
-      const split = { ...splits.tensor, omega };
+      const split = { ...splits.tensor, eta: 1, omega };
       const tile = await native().prepareTile({ tiling, tile: 0, split, periods: [1, 1, 1] });
       const parcel = { firstRow: 0, rowCount: rows, values: new Float64Array(rows * columns[0]) };
       await native().fillTile({ tile, q: [0, 0, 0], inverseRoot, shards: [], parcels: [parcel] });

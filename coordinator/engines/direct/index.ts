@@ -33,7 +33,9 @@ const keptBytes = ({ kernels }: System, { columns, blocks }: PairCounts) =>
   (kernels.length * (DOUBLE * columns ** 2 + 9 * blocks ** 2)) / 2;
 
 function planWith(
-  { system, pairs, resources }: { system: System; pairs: PairCounts; resources: Resources },
+  system: System,
+  pairs: PairCounts,
+  resources: Resources,
   keepsIntegrals: boolean,
   before?: Earlier<TensorPlan>,
 ): DirectPlan {
@@ -52,7 +54,7 @@ export const directEngine: JkEngine<DirectPlan> = {
   traits: { title: 'exact', serves: ['molecule'], fitted: false, derivatives: 2 },
   plan(system, pairs, resources, earlier) {
     const before = earlier?.plan.tensor && { ...earlier, plan: earlier.plan.tensor };
-    const planned = (keeps: boolean) => planWith({ system, pairs, resources }, keeps, before);
+    const planned = (keeps: boolean) => planWith(system, pairs, resources, keeps, before);
     const keeping = keptBytes(system, pairs) <= MOST_KEPT_BYTES ? planned(true) : undefined;
     return keeping?.fits ? keeping : planned(false);
   },

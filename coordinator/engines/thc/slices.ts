@@ -6,8 +6,8 @@ import type { System } from '../../model/system.js';
 import type { Resources } from '../../plan/resources.js';
 import { exchangeKernels } from './layout.js';
 
-/** Slices that share an atom each repeat its phases, so they are to be this much narrower. */
-const SPLIT_ATOMS_COST = 1.1;
+/** Each further slice of an atom repeats its phases, and so is to save this share of the width. */
+const SPLIT_ATOM_COST = 0.1;
 
 /** More slices save memory among several workers, but each pass repeats some work. */
 export function sliceCounts(system: System, { workers }: Resources): number[] {
@@ -87,7 +87,7 @@ export function slicesOf(system: System, count: number) {
     .filter(({ groups }) => groups.every(({ length }) => length > 0))
     .map(({ parts, groups }) => {
       const slices = groups.flatMap((group) => splitShells(system, group, parts));
-      return { slices, cost: widestOf(slices) * (parts > 1 ? SPLIT_ATOMS_COST : 1) };
+      return { slices, cost: widestOf(slices) * (1 + SPLIT_ATOM_COST * (parts - 1)) };
     });
   return ways.reduce((best, way) => (way.cost < best.cost ? way : best)).slices;
 }
