@@ -59,7 +59,8 @@ inline const Lanes& lanesAt(const double* at) { return *reinterpret_cast<const L
 inline double sumOf(const Lanes& lanes) { return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]); }
 
 // It aligns by itself, and keeps the block's address before the values. glibc's aligned allocation
-// often cannot reuse a freed block of the same size, so a loop over large arrays can hold gigabytes.
+// often cannot reuse a freed block of the same size, so a loop over large arrays can hold
+// gigabytes.
 template <class T>
 struct CacheAligned {
   using value_type = T;
