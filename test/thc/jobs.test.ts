@@ -5,7 +5,7 @@ import { resolveJob } from '../../coordinator/input/index.js';
 import { THC_ACCURACY } from '../../coordinator/model/accuracy.js';
 import { folderWith } from '../support/command-line.js';
 import { expectAllWithin, expectSameCrystal, expectWithin } from '../support/compare.js';
-import { CUBIC_BN, LIH, MGO, TRICLINIC, smallJob } from '../support/jobs.js';
+import { CUBIC_BN, LIH, MGO, smallJob } from '../support/jobs.js';
 import { WATER } from '../support/molecules.js';
 import { workersOf } from '../support/processes.js';
 import { runWarm } from '../support/warm-workers.js';
